@@ -1,0 +1,25 @@
+import { z } from "zod";
+
+const BASE58 = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
+
+export function isEvmAddress(text: string): boolean {
+  return /^0x[0-9a-f]{40}$/i.test(text);
+}
+
+/** True for the base58 spelling of exactly 32 bytes. */
+export function isSolanaAddress(text: string): boolean {
+  if (!/^[1-9A-HJ-NP-Za-km-z]{32,44}$/.test(text)) return false;
+  const digits = text.replace(/^1+/, "");
+  const value = [...digits].reduce((sum, digit) => sum * 58n + BigInt(BASE58.indexOf(digit)), 0n);
+  const valueBytes = value === 0n ? 0 : Math.ceil(value.toString(16).length / 2);
+  return text.length - digits.length + valueBytes === 32;
+}
+
+export const SolanaAddress = z.string().trim().refine(isSolanaAddress, "Expected a Solana address: 32 bytes in base58");
+
+export const EvmAddress = z.string().trim().refine(isEvmAddress, "Expected an EVM address: 0x and 40 hex digits");
+
+export const AnyAddress = z
+  .string()
+  .trim()
+  .refine((text) => isEvmAddress(text) || isSolanaAddress(text), "Expected a Solana or an EVM address");

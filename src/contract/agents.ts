@@ -1,0 +1,2 @@
+export const AGENT_STATUSES = ["active", "paused", "revoked"] as const;
+export type AgentStatus = (typeof AGENT_STATUSES)[number];

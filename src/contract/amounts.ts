@@ -1,0 +1,37 @@
+import { z } from "zod";
+
+export const USDC_DECIMALS = 6;
+
+/** D1 counts exactly up to 2^53, which is nine billion USDC. */
+const MAX_BASE_UNITS = BigInt(Number.MAX_SAFE_INTEGER);
+
+/** A whole number, given as digits or as a JSON number small enough to be exact. */
+export function wholeNumber(hint: string): z.ZodType<bigint, string | number> {
+  return z.union([z.string(), z.number()]).transform((value, context) => {
+    const digits = String(value).trim();
+    if (/^\d{1,78}$/.test(digits) && (typeof value === "string" || Number.isSafeInteger(value))) return BigInt(digits);
+    context.addIssue({ code: "custom", message: hint });
+    return z.NEVER;
+  });
+}
+
+/** An amount of USDC in a request. */
+export const BaseUnits = wholeNumber('Expected a whole number of base units: 0.01 USDC is "10000"')
+  .refine((amount) => amount <= MAX_BASE_UNITS, `Expected at most ${MAX_BASE_UNITS} base units`)
+  .meta({ description: "USDC in base units, a millionth each", examples: ["10000"] });
+
+/** An amount of USDC or gas in a reply. */
+export const Digits = z.string().regex(/^\d+$/);
+
+/** Reads "0.01" as 10000n. Anything but a plain decimal of six places at most is undefined. */
+export function parseUsdc(text: string): bigint | undefined {
+  const match = /^(?=\.?\d)(\d{0,10})(?:\.(\d{1,6}))?$/.exec(text.trim());
+  return match ? BigInt(`${match[1]}${(match[2] ?? "").padEnd(USDC_DECIMALS, "0")}`) : undefined;
+}
+
+/** Writes 10000n as "0.01". */
+export function formatUsdc(amount: bigint): string {
+  const digits = (amount < 0n ? -amount : amount).toString().padStart(USDC_DECIMALS + 1, "0");
+  const fraction = digits.slice(-USDC_DECIMALS).replace(/0+$/, "");
+  return `${amount < 0n ? "-" : ""}${digits.slice(0, -USDC_DECIMALS)}${fraction && `.${fraction}`}`;
+}

@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { BaseUnits } from "./amounts.ts";
+
+const JsonObject = z.record(z.string(), z.unknown());
+
+/** x402 v1 calls the amount `maxAmountRequired`, and PincerPay's 402 calls the asset `token`. */
+function withV2Names(value: unknown, context: z.RefinementCtx): unknown {
+  const parsed = JsonObject.safeParse(value);
+  if (!parsed.success) return value;
+  const { amount, maxAmountRequired, asset, token } = parsed.data;
+  if (amount != null && maxAmountRequired != null && String(amount) !== String(maxAmountRequired)) {
+    context.addIssue({ code: "custom", path: ["amount"], message: "amount and maxAmountRequired differ" });
+  }
+  return { ...parsed.data, amount: amount ?? maxAmountRequired, asset: asset ?? token };
+}
+
+const PaymentRequirements = z
+  .looseObject({
+    scheme: z
+      .string()
+      .trim()
+      .toLowerCase()
+      .meta({ examples: ["exact"] }),
+    network: z
+      .string()
+      .max(100)
+      .meta({ description: "A CAIP-2 id or a short name", examples: ["eip155:8453"] }),
+    amount: BaseUnits,
+    payTo: z.string().trim().min(1).max(100),
+    asset: z.string().trim().max(100).nullish().meta({ description: "The network's USDC by default" }),
+    extra: JsonObject.nullish(),
+  })
+  .meta({ id: "PaymentRequirements" });
+
+export const PaymentRequest = z
+  .object({
+    x402Version: z.literal([1, 2, "1", "2"]).nullish(),
+    paymentPayload: JsonObject.meta({ description: "The x402 payment, v1 or v2, as the payer's client made it" }),
+    paymentRequirements: z.preprocess(withV2Names, PaymentRequirements),
+  })
+  .meta({ id: "PaymentRequest" });
+export type PaymentRequest = z.output<typeof PaymentRequest>;
+
+export const VerifyReply = z
+  .object({
+    isValid: z.boolean(),
+    payer: z.string().optional(),
+    invalidReason: z.string().optional(),
+    invalidMessage: z.string().optional(),
+    retryable: z.boolean().optional(),
+  })
+  .meta({ id: "Verification" });
+export type VerifyReply = z.infer<typeof VerifyReply>;
+
+export const SettleReply = z
+  .object({
+    success: z.boolean(),
+    transaction: z.string().meta({ description: "The hash, or empty if nothing was sent" }),
+    network: z.string(),
+    payer: z.string().optional(),
+    errorReason: z.string().optional(),
+    errorMessage: z.string().optional(),
+    retryable: z.boolean().optional(),
+    extra: z.object({ status: z.literal("optimistic") }).optional(),
+  })
+  .meta({ id: "Settlement" });
+export type SettleReply = z.infer<typeof SettleReply>;
+
+export const SupportedReply = z
+  .object({
+    kinds: z.array(
+      z.object({
+        x402Version: z.number(),
+        scheme: z.string(),
+        network: z.string(),
+        extra: z.object({ feePayer: z.string() }).optional(),
+      }),
+    ),
+    extensions: z.array(z.string()),
+    signers: z.record(z.string(), z.array(z.string())),
+  })
+  .meta({ id: "Supported" });
+export type SupportedReply = z.infer<typeof SupportedReply>;

@@ -1,0 +1,58 @@
+/**
+ * Why a payment is not good: the `invalidReason` of a verify and the `errorReason` of a settle, both with status 200.
+ * The lower-case strings are x402's own wherever it has one.
+ */
+export const REASONS = {
+  INSUFFICIENT_AMOUNT: "The payment is for less than the requirements ask.",
+  CURRENCY_UNSUPPORTED: "The asset is not the network's USDC.",
+  AMOUNT_BELOW_MINIMUM: "The amount is under the facilitator's minimum.",
+  unsupported_scheme: "The scheme is not one that this facilitator settles.",
+  unsupported_payload_type: "Permit2 payloads are not supported. Sign an EIP-3009 authorization.",
+  invalid_payload: "The payload is malformed.",
+  duplicate_settlement: "This payment was already presented.",
+  settlement_pending: "The payment was sent and is not confirmed yet. Present it again to go on waiting.",
+  insufficient_funds: "The payer does not hold enough USDC.",
+  recipient_token_account_missing: "The recipient has no USDC token account on this network.",
+
+  invalid_exact_svm_network_mismatch: "The payment was made for another network.",
+  invalid_exact_svm_payload_transaction_could_not_be_decoded: "The payload holds no Solana transaction in base64.",
+  invalid_exact_svm_fee_payer_not_managed_by_facilitator: "The fee payer is not this facilitator's.",
+  invalid_exact_svm_fee_payer_mismatch: "The fee payer is not the one in the requirements.",
+  invalid_exact_svm_payload_transaction_fee_payer_transferring_funds: "An instruction names the fee payer.",
+  invalid_exact_svm_payload_excessive_signers: "The transaction needs too many signatures.",
+  invalid_exact_svm_payload_signature_invalid: "The payer's signature is missing or wrong.",
+  invalid_exact_svm_payload_no_transfer_instruction: "The transaction holds no TransferChecked of the token program.",
+  invalid_exact_svm_payload_unknown_optional_instruction: "The transaction holds an instruction that is not allowed.",
+  invalid_exact_svm_payload_transaction_instructions_compute_limit_instruction_too_high:
+    "The compute limit is too high.",
+  invalid_exact_svm_payload_transaction_instructions_compute_price_instruction_too_high: "The fee is too high.",
+  invalid_exact_svm_payload_mint_mismatch: "The transfer is of another token.",
+  invalid_exact_svm_payload_recipient_mismatch: "The transfer goes to another recipient.",
+  invalid_exact_svm_payload_amount_mismatch: "The transfer is for more than the requirements ask.",
+  invalid_exact_svm_payload_memo_count: "The requirements ask for exactly one memo.",
+  invalid_exact_svm_payload_memo_mismatch: "The memo is not the one in the requirements.",
+  invalid_exact_svm_smart_wallet_alt_resolution_failed: "An address lookup table could not be resolved.",
+  invalid_exact_svm_blockhash_expired: "The transaction's blockhash has expired, or is of another network.",
+  invalid_exact_svm_transaction_simulation_failed: "The transaction fails in simulation.",
+  invalid_exact_svm_transaction_failed: "The transaction failed on chain.",
+
+  invalid_exact_evm_network_mismatch: "The payment was made for another network.",
+  invalid_exact_evm_signature: "The signature is not the payer's, for this network's USDC.",
+  invalid_exact_evm_token_name_mismatch: "The EIP-712 name is not that of this network's USDC.",
+  invalid_exact_evm_token_version_mismatch: "The EIP-712 version is not that of this network's USDC.",
+  invalid_exact_evm_recipient_mismatch: "The authorization pays another recipient.",
+  invalid_exact_evm_payload_authorization_value_mismatch: "The authorization is for more than the requirements ask.",
+  invalid_exact_evm_payload_authorization_valid_before: "The authorization has expired, or is about to.",
+  invalid_exact_evm_payload_authorization_valid_after: "The authorization is not valid yet.",
+  invalid_exact_evm_nonce_already_used: "The authorization's nonce was used or cancelled.",
+  invalid_exact_evm_insufficient_balance: "The payer does not hold enough USDC.",
+  eip6492_factory_not_allowed: "The smart wallet is not deployed, and its factory is not allowed here.",
+  invalid_exact_evm_transaction_simulation_failed: "The transfer fails in simulation.",
+  invalid_exact_evm_transaction_failed: "The transfer reverted on chain.",
+} as const;
+
+export type Reason = keyof typeof REASONS;
+
+/** Why a transaction is `failed`, or has stopped being sent. */
+export const FAILURE_REASONS = ["expired", "reverted", "cancelled", "spent_elsewhere"] as const;
+export type FailureReason = (typeof FAILURE_REASONS)[number];

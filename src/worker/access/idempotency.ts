@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { invalidField } from "../core/errors.ts";
+import type { Call } from "../core/http.ts";
+import { sha256Hex } from "../core/ids.ts";
+import { seal, unseal } from "../core/secrets.ts";
+import type { Idempotency, KeptAnswer } from "./kept-answers.ts";
+
+const Retryable = z.object({ retryable: z.literal(true) });
+
+function withSortedKeys(_key: string, value: unknown): unknown {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+export function readIdempotency({ request }: Call, json: unknown, mayOverlap: boolean): Idempotency | undefined {
+  const key = request.headers.get("idempotency-key");
+  if (!key || request.method !== "POST") return undefined;
+  if (key.length > 255) throw invalidField(["Idempotency-Key"], "Expected 255 characters at most");
+  const fingerprint = sha256Hex(JSON.stringify([new URL(request.url).pathname, json], withSortedKeys));
+  return { key: sha256Hex(key), fingerprint, mayOverlap };
+}
+
+/** An answer as the gate keeps it, encrypted since some hold a secret. One that a retry could change is not kept. */
+export async function toKeptAnswer(call: Call, { key }: Idempotency, response: Response): Promise<KeptAnswer | null> {
+  const body = await response.text();
+  if (body !== "" && Retryable.safeParse(JSON.parse(body)).success) return null;
+  return { key, status: response.status, sealedBody: seal(call.settings.DATA_KEY, key, body) };
+}
+
+export function replay(call: Call, { key, status, sealedBody }: KeptAnswer): Response {
+  return new Response(unseal(call.settings.DATA_KEY, key, sealedBody) || null, {
+    status,
+    headers: { "Content-Type": "application/json", "Idempotent-Replayed": "true" },
+  });
+}

@@ -1,0 +1,48 @@
+import { and, eq, isNull } from "drizzle-orm";
+import type { Region } from "../../contract/merchants.ts";
+import { BoundedMap } from "../core/bounded-map.ts";
+import { ApiError } from "../core/errors.ts";
+import type { Call } from "../core/http.ts";
+import { sha256Hex } from "../core/ids.ts";
+import { apiKeys, merchants } from "../core/schema/merchants.ts";
+import { isSameSecret } from "../core/secrets.ts";
+import { isApiKey } from "./api-keys.ts";
+
+/** Whose credential a request carries. Only the gate knows whether it is still in force. */
+export interface Identity {
+  readonly merchantId: string;
+  readonly credentialId: string;
+  readonly region: Region | null;
+}
+
+const identities = new BoundedMap<Identity>(10_000);
+
+function bearerToken(request: Request): string | undefined {
+  return /^Bearer\s+(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+}
+
+export async function identify({ request, db }: Call): Promise<Identity> {
+  const key = request.headers.get("x-pincerpay-api-key") || bearerToken(request);
+  if (!key) throw new ApiError("MISSING_AUTH_HEADER");
+  if (!isApiKey(key)) throw new ApiError("INVALID_API_KEY");
+
+  const hash = sha256Hex(key);
+  const known = identities.get(hash);
+  if (known) return known;
+  const [identity] = await db
+    .select({ merchantId: apiKeys.merchantId, credentialId: apiKeys.id, region: merchants.region })
+    .from(apiKeys)
+    .innerJoin(merchants, eq(merchants.id, apiKeys.merchantId))
+    .where(and(eq(apiKeys.hash, hash), isNull(apiKeys.revokedAtMs)));
+  if (!identity) throw new ApiError("INVALID_API_KEY");
+  identities.set(hash, identity);
+  return identity;
+}
+
+export function requireOperator({ request, settings }: Call): void {
+  const token = bearerToken(request);
+  if (!token) throw new ApiError("MISSING_AUTH_HEADER", { message: "Missing admin token" });
+  if (!isSameSecret(token, settings.ADMIN_TOKEN)) {
+    throw new ApiError("INVALID_API_KEY", { message: "Invalid admin token" });
+  }
+}

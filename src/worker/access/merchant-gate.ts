@@ -1,0 +1,37 @@
+import { DurableObject } from "cloudflare:workers";
+import type { Region } from "../../contract/merchants.ts";
+import { openDatabase } from "../core/database.ts";
+import { type Admission, Gate, type PaymentReport, type Visit } from "./gate.ts";
+import type { Idempotency, KeptAnswer } from "./kept-answers.ts";
+import { loadAccount } from "./load-account.ts";
+
+/** One merchant's `Gate`, on Cloudflare. */
+export class MerchantGate extends DurableObject<Env> {
+  readonly #gate = new Gate(this.ctx.storage, (merchantId) => loadAccount(openDatabase(this.env), merchantId));
+
+  admit(visit: Visit): Promise<Admission> {
+    return this.#gate.admit(visit);
+  }
+
+  keep(idempotency: Idempotency, answer: KeptAnswer | null): void {
+    this.#gate.answers.finish(idempotency, answer);
+  }
+
+  report(reports: readonly PaymentReport[]): void {
+    this.#gate.report(reports);
+  }
+
+  /** Call this after changing the merchant or revoking a credential in D1, and before answering. */
+  reload(merchantId: string): Promise<void> {
+    return this.#gate.reload(merchantId);
+  }
+
+  override alarm(): void {
+    this.#gate.answers.prune(Date.now());
+  }
+}
+
+/** The region counts only for the call that creates the gate. */
+export function gateOf(env: Env, merchantId: string, region: Region | null = null): DurableObjectStub<MerchantGate> {
+  return env.GATES.getByName(merchantId, region ? { locationHint: region } : undefined);
+}

@@ -1,0 +1,143 @@
+import type { Region } from "../../contract/merchants.ts";
+import type { Network } from "../../contract/networks.ts";
+import { type FailureReason, REASONS, type Reason } from "../../contract/reasons.ts";
+
+/** A payment that is not good, through its own fault. */
+export interface Invalid {
+  readonly kind: "invalid";
+  readonly reason: Reason;
+  readonly message: string;
+}
+
+export function invalid(reason: Reason, message: string = REASONS[reason]): Invalid {
+  return { kind: "invalid", reason, message };
+}
+
+/** No verdict, through our fault. */
+export interface Unavailable {
+  readonly kind: "unavailable";
+  readonly cause: "rpc_unreachable" | "signer_out_of_gas" | "network_congested";
+}
+
+export function unavailable(cause: Unavailable["cause"]): Unavailable {
+  return { kind: "unavailable", cause };
+}
+
+/** What the merchant asks for. The asset is always the network's USDC. */
+export interface Terms {
+  readonly amount: bigint;
+  readonly payTo: string;
+  readonly extra: Readonly<Record<string, unknown>>;
+}
+
+/** A payment that could be read, whether or not it is good. */
+export interface Transfer<Body = unknown> {
+  readonly kind: "transfer";
+  readonly payer: string;
+  /** What the chain deduplicates on. */
+  readonly claimKey: string;
+  /** Equal for two spellings of one signed payment. */
+  readonly signedAs: string;
+  readonly terms: Terms;
+  /** Plain data that only the chain which made it reads. */
+  readonly body: Body;
+}
+
+export interface Balance {
+  readonly amount: bigint;
+  /** The slot or block that it was read at. */
+  readonly height: bigint;
+}
+
+export interface Valid<Plan = unknown> {
+  readonly kind: "valid";
+  /** A plain transfer of the signer's own tokens, with time to land: the only kind that may be answered early. */
+  readonly isPlain: boolean;
+  /** Whether it draws on the balance that `balanceOf` reads. */
+  readonly spendsOwnBalance: boolean;
+  /** Null where the check read none. */
+  readonly balance: Balance | null;
+  /** What the chain needs in order to sign. Plain data. */
+  readonly plan: Plan;
+}
+
+export interface Order<Plan = unknown> {
+  readonly id: string;
+  readonly plan: Plan;
+  /** Where the payment is being made, to sign it nearby. */
+  readonly region: Region | null;
+  /** Counts the signings of this payment. The same number gives the same transaction. */
+  readonly attempt: number;
+}
+
+/** A signed transaction, which no node has to have seen yet. */
+export interface Signed<State = unknown> {
+  readonly kind: "signed";
+  readonly hash: string;
+  /** True if it will wait behind others that are stuck. */
+  readonly isDelayed: boolean;
+  /** The bytes, and what tracking has learnt so far. Plain data. */
+  readonly state: State;
+}
+
+export type Broadcast =
+  | { readonly kind: "accepted" }
+  /** A node may have it. */
+  | { readonly kind: "unclear" }
+  /** No node took it. Where a new signing could mend that, `maySignAgain` is true. */
+  | { readonly kind: "refused"; readonly why: Invalid | Unavailable; readonly maySignAgain: boolean };
+
+export interface Watch<Plan = unknown, State = unknown> {
+  readonly order: Order<Plan>;
+  readonly signed: Signed<State>;
+  readonly ageMs: number;
+  /** A height that the chain is known to have reached by the time of the first send, or 0. */
+  readonly minHeight: bigint;
+  readonly maySend: boolean;
+}
+
+export type Outcome<State = unknown> =
+  | { readonly status: "confirmed"; readonly hash: string; readonly height: bigint; readonly gasCost: bigint }
+  /** The money did not move and never can. */
+  | { readonly status: "failed"; readonly reason: FailureReason; readonly gasCost: bigint }
+  /** Our transaction will not move the money, but someone else's still could. */
+  | { readonly status: "stalled"; readonly gasCost: bigint; readonly state: State }
+  | { readonly status: "unknown"; readonly state: State };
+
+export interface SignerStatus {
+  readonly address: string;
+  /** In lamports or wei. */
+  readonly balance: bigint;
+  /** Whether the balance pays for one more payment. */
+  readonly hasGas: boolean;
+  /** Transactions signed and not yet in a block. Null where there is no queue. */
+  readonly backlog: number | null;
+}
+
+/**
+ * One network. Callers store the three kinds of plain data and hand them back unread. A method that cannot say
+ * `Unavailable` throws when no endpoint answers.
+ */
+export interface Chain<Body = unknown, Plan = unknown, State = unknown> {
+  readonly network: Network;
+  /** How long after a broadcast the payment is usually confirmed. */
+  readonly confirmationMs: number;
+  signers(): readonly string[];
+  /** Reads the scheme's payload, with no I/O. */
+  decode(payload: unknown, terms: Terms): Transfer<Body> | Invalid;
+  /** Makes one round of reads at most. Before a send, it may leave the simulation to the node that takes the bytes. */
+  check(transfer: Transfer<Body>, purpose: "verdict" | "send"): Promise<Valid<Plan> | Invalid | Unavailable>;
+  balanceOf(payer: string): Promise<Balance>;
+  /** Throws if it is not known whether something was signed. */
+  sign(order: Order<Plan>): Promise<Signed<State> | Unavailable>;
+  /** Finds what a `sign` that was cut short has left in anyone's hands. */
+  recover(order: Order<Plan>): Promise<Signed<State> | undefined>;
+  broadcast(order: Order<Plan>, signed: Signed<State>): Promise<Broadcast>;
+  /** Takes back a transaction that every node refused. False if it may yet be sent. */
+  withdraw(signed: Signed<State>): Promise<boolean>;
+  /** Looks at each payment once, sending again where that helps. Never throws. */
+  track(watches: readonly Watch<Plan, State>[]): Promise<Outcome<State>[]>;
+  inspectSigners(): Promise<SignerStatus[]>;
+  /** For each endpoint in the operator's order: whether it answers, and for this network. */
+  inspectEndpoints(): Promise<("ok" | "unreachable" | "wrong_network")[]>;
+}

@@ -1,0 +1,29 @@
+import { createHash, randomBytes } from "node:crypto";
+
+export function sha256Hex(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+export function randomHex(byteCount: number): string {
+  return randomBytes(byteCount).toString("hex");
+}
+
+function toUuid(hex: string, version: 7 | 8): string {
+  const variant = "89ab"[Number.parseInt(hex.charAt(16), 16) % 4];
+  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${version}${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
+}
+
+/** A UUID that sorts by its time of making, which keeps indexes on it compact. */
+export function newId(nowMs: number = Date.now()): string {
+  return toUuid(nowMs.toString(16).padStart(12, "0") + randomHex(10), 7);
+}
+
+/** Sorts before every `newId` made at that time or later. */
+export function firstIdAt(atMs: number): string {
+  return toUuid(atMs.toString(16).padStart(12, "0").padEnd(32, "0"), 7);
+}
+
+/** The same UUID for the same parts, so that writing a thing twice stores it once. */
+export function derivedId(...parts: readonly string[]): string {
+  return toUuid(sha256Hex(JSON.stringify(parts)), 8);
+}

@@ -1,0 +1,24 @@
+import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { AGENT_STATUSES } from "../../../contract/agents.ts";
+
+export const agents = sqliteTable(
+  "agents",
+  {
+    /** Derived from the merchant and the address, so that a ledger knows it without a read. */
+    id: text("id").primaryKey(),
+    merchantId: text("merchant_id").notNull(),
+    address: text("address").notNull(),
+    name: text("name").notNull(),
+    status: text("status", { enum: AGENT_STATUSES }).notNull().default("active"),
+    maxPerTransaction: integer("max_per_transaction"),
+    maxPerDay: integer("max_per_day"),
+    /** Counts the merchant's changes. It is 0 for an agent that only a payment has registered. */
+    revision: integer("revision").notNull().default(0),
+    createdAtMs: integer("created_at_ms").notNull(),
+  },
+  (table) => [
+    index("agents_newest").on(table.merchantId, table.createdAtMs, table.id),
+    index("agents_by_status").on(table.merchantId, table.status, table.createdAtMs, table.id),
+  ],
+);
+export type AgentRow = typeof agents.$inferSelect;

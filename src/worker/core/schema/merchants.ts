@@ -1,0 +1,52 @@
+import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import type { Scope } from "../../../contract/keys.ts";
+import { MODES, type RateLimits, REGIONS, TIERS } from "../../../contract/merchants.ts";
+
+export const merchants = sqliteTable(
+  "merchants",
+  {
+    id: text("id").primaryKey(),
+    name: text("name").notNull(),
+    mode: text("mode", { enum: MODES }).notNull(),
+    walletAddress: text("wallet_address"),
+    evmWalletAddress: text("evm_wallet_address"),
+    /** CAIP-2 ids. Null is every network of the mode for which the merchant has a wallet. */
+    supportedChains: text("supported_chains", { mode: "json" }).$type<string[]>(),
+    webhookUrl: text("webhook_url"),
+    sealedWebhookSecret: text("sealed_webhook_secret").notNull(),
+    optimisticBelow: integer("optimistic_below").notNull().default(1_000_000),
+    optimisticLossLimit: integer("optimistic_loss_limit").notNull().default(10_000_000),
+    tier: text("tier", { enum: TIERS }).notNull(),
+    rateLimits: text("rate_limits", { mode: "json" }).$type<Partial<RateLimits>>().notNull(),
+    /** CAIP-2 id → digits, for the networks where the default does not apply. */
+    gasBudgets: text("gas_budgets", { mode: "json" }).$type<Record<string, string>>().notNull(),
+    region: text("region", { enum: REGIONS }),
+    allowAnyRecipient: integer("allow_any_recipient", { mode: "boolean" }).notNull(),
+    suspended: integer("suspended", { mode: "boolean" }).notNull().default(false),
+    onChainRegistered: integer("on_chain_registered", { mode: "boolean" }).notNull().default(false),
+    createdAtMs: integer("created_at_ms").notNull(),
+  },
+  (table) => [
+    index("merchants_newest").on(table.createdAtMs, table.id),
+    index("merchants_by_wallet").on(table.walletAddress),
+    index("merchants_by_evm_wallet").on(table.evmWalletAddress),
+  ],
+);
+export type MerchantRow = typeof merchants.$inferSelect;
+
+export const apiKeys = sqliteTable(
+  "api_keys",
+  {
+    id: text("id").primaryKey(),
+    merchantId: text("merchant_id").notNull(),
+    name: text("name").notNull(),
+    hash: text("hash").notNull().unique(),
+    /** The key's first characters, to tell keys apart by. */
+    prefix: text("prefix").notNull(),
+    scopes: text("scopes", { mode: "json" }).$type<Scope[]>().notNull(),
+    createdAtMs: integer("created_at_ms").notNull(),
+    revokedAtMs: integer("revoked_at_ms"),
+  },
+  (table) => [index("api_keys_newest").on(table.merchantId, table.createdAtMs, table.id)],
+);
+export type ApiKeyRow = typeof apiKeys.$inferSelect;

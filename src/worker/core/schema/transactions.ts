@@ -1,0 +1,42 @@
+import { sql } from "drizzle-orm";
+import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { FAILURE_REASONS } from "../../../contract/reasons.ts";
+import { TRANSACTION_STATUSES } from "../../../contract/transactions.ts";
+
+export const transactions = sqliteTable(
+  "transactions",
+  {
+    id: text("id").primaryKey(),
+    merchantId: text("merchant_id").notNull(),
+    agentId: text("agent_id"),
+    chainId: text("chain_id").notNull(),
+    claimKey: text("claim_key").notNull(),
+    txHash: text("tx_hash").notNull(),
+    originalTxHash: text("original_tx_hash"),
+    fromAddress: text("from_address").notNull(),
+    toAddress: text("to_address").notNull(),
+    amount: integer("amount").notNull(),
+    endpoint: text("endpoint"),
+    /** Digits, since wei outgrow D1's exact numbers. */
+    gasCost: text("gas_cost").notNull(),
+    status: text("status", { enum: TRANSACTION_STATUSES }).notNull(),
+    optimistic: integer("optimistic", { mode: "boolean" }).notNull(),
+    failureReason: text("failure_reason", { enum: FAILURE_REASONS }),
+    /** Counts the ledger's writes, so that a late one cannot undo a newer one. */
+    revision: integer("revision").notNull(),
+    createdAtMs: integer("created_at_ms").notNull(),
+    endedAtMs: integer("ended_at_ms"),
+  },
+  (table) => [
+    index("transactions_by_hash").on(table.txHash),
+    index("transactions_by_original_hash").on(table.originalTxHash).where(sql`original_tx_hash is not null`),
+    index("transactions_unfinished").on(table.id).where(sql`ended_at_ms is null`),
+    index("transactions_newest").on(table.merchantId, table.createdAtMs, table.id),
+    index("transactions_by_status").on(table.merchantId, table.status, table.createdAtMs, table.id),
+    index("transactions_by_chain").on(table.merchantId, table.chainId, table.createdAtMs, table.id),
+    // An agent is a payer's address, so this one serves the agent filter too.
+    index("transactions_by_payer").on(table.merchantId, table.fromAddress, table.createdAtMs, table.id),
+    index("transactions_by_recipient").on(table.merchantId, table.toAddress, table.createdAtMs, table.id),
+  ],
+);
+export type TransactionRow = typeof transactions.$inferSelect;

@@ -1,0 +1,50 @@
+import { getBase58Encoder } from "@solana/kit";
+import { NETWORKS, type Network } from "../../contract/networks.ts";
+import { Settings } from "../../contract/settings.ts";
+import { ApiError } from "./errors.ts";
+import { log } from "./log.ts";
+
+export type { Settings };
+
+export interface SettingFault {
+  readonly setting: string;
+  readonly problem: string;
+}
+
+type Checked = { readonly settings: Settings } | { readonly faults: readonly SettingFault[] };
+
+const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
+
+const Usable = Settings.refine(
+  (settings) => settings.SOLANA_FEE_PAYER_KEYS.every((key) => getBase58Encoder().encode(key).length === 64),
+  { path: ["SOLANA_FEE_PAYER_KEYS"], message: "Expected secret keys of 64 bytes" },
+).refine((settings) => settings.EVM_RELAYER_KEYS.every((key) => BigInt(key) > 0n && BigInt(key) < SECP256K1_ORDER), {
+  path: ["EVM_RELAYER_KEYS"],
+  message: "Expected valid secp256k1 keys",
+});
+
+const checked = new WeakMap<Env, Checked>();
+
+/** Checks the settings once for each isolate, and logs what is wrong with them. */
+export function checkSettings(env: Env): Checked {
+  const known = checked.get(env);
+  if (known) return known;
+  const parsed = Usable.safeParse(env);
+  const faults =
+    parsed.error?.issues.map((issue) => ({ setting: String(issue.path[0]), problem: issue.message })) ?? [];
+  for (const fault of faults) log("error", "Invalid setting", fault);
+  const result = parsed.success ? { settings: parsed.data } : { faults };
+  checked.set(env, result);
+  return result;
+}
+
+export function readSettings(env: Env): Settings {
+  const result = checkSettings(env);
+  if ("settings" in result) return result.settings;
+  const cause = `Invalid ${result.faults.map((fault) => fault.setting).join(", ")}`;
+  throw new ApiError("MISCONFIGURED", { retryAfterSeconds: 30 }, { cause });
+}
+
+export function enabledNetworks(settings: Settings): Network[] {
+  return NETWORKS.filter((network) => network.id in settings.RPC_URLS);
+}

@@ -1,0 +1,9 @@
+/** The bindings of wrangler.toml. Settings are read through `core/settings.ts` alone. */
+interface Env {
+  readonly DB: D1Database;
+  readonly GATES: DurableObjectNamespace<import("./access/merchant-gate.ts").MerchantGate>;
+  readonly LEDGERS: DurableObjectNamespace<import("./settlement/payer-ledger.ts").PayerLedger>;
+  readonly RELAYERS: DurableObjectNamespace<import("./chains/evm/relayer.ts").Relayer>;
+  readonly WEBHOOKS: Queue;
+  readonly VERSION?: WorkerVersionMetadata;
+}
