@@ -1,0 +1,59 @@
+import type { Network } from "../contract/networks.ts";
+import type { Rpc, RpcTransport } from "./json-rpc.ts";
+import type { Payer } from "./payer.ts";
+import { startAll } from "./system/start-up.ts";
+import { startWire, type Wire } from "./wire/start-wire.ts";
+
+export interface ChainOptions {
+  /** How many wires lead to the chain; 1 by default. */
+  readonly endpoints?: number;
+  /** Each wire's round trip; none by default. */
+  readonly rpcDelayMs?: number;
+  /** The time between EVM blocks, the network's own by default. Solana's slots are 400 ms, or this if it is less. */
+  readonly blockTimeMs?: number;
+}
+
+export interface Transfer {
+  readonly hash: string;
+  readonly from: string;
+  readonly amount: bigint;
+}
+
+/** What a local chain of either family can do. USDC is in base units, and gas in lamports or wei. */
+export interface LocalChain<Row extends Network, Signer> {
+  readonly family: Row["family"];
+  readonly network: Row;
+  /** The endpoints that the Worker is given, in order. */
+  readonly wires: readonly [Wire, ...Wire[]];
+  /** The node's own URL. Like `rpc` and everything below, it goes past the wires. */
+  readonly url: string;
+  readonly rpc: Rpc;
+  /** An empty wallet that can receive USDC. */
+  newWallet(): Promise<string>;
+  /** A wallet with this much USDC and no gas. */
+  newPayer(usdc: bigint): Promise<Payer<Signer>>;
+  /** The address of a new token that works like USDC and is not. */
+  newToken(): Promise<string>;
+  balanceOf(address: string): Promise<bigint>;
+  setBalance(address: string, usdc: bigint): Promise<void>;
+  gasBalanceOf(address: string): Promise<bigint>;
+  setGasBalance(address: string, amount: bigint): Promise<void>;
+  /** The USDC transfers that reached this wallet, oldest first. */
+  transfersTo(address: string): Promise<Transfer[]>;
+  pauseBlocks(): Promise<void>;
+  resumeBlocks(): Promise<void>;
+  /** Makes this many blocks now, paused or not. */
+  mine(blocks?: number): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function startWires(
+  stack: AsyncDisposableStack,
+  node: RpcTransport,
+  { endpoints = 1, rpcDelayMs }: ChainOptions,
+): Promise<[Wire, ...Wire[]]> {
+  const starts = Array.from({ length: endpoints }, () => startWire(node, rpcDelayMs));
+  const [first, ...others] = await startAll(stack, starts);
+  if (!first) throw new Error("A chain needs at least one endpoint");
+  return [first, ...others];
+}

@@ -1,0 +1,82 @@
+import { randomBytes } from "node:crypto";
+import { ExactEvmScheme } from "@x402/evm/exact/client";
+import { type Address, erc20Abi, getAddress, parseEther, toHex } from "viem";
+import type { EvmNetwork } from "../../contract/networks.ts";
+import { BlockClock } from "../block-clock.ts";
+import { type ChainOptions, type LocalChain, startWires } from "../chain.ts";
+import { type EvmKey, newEvmKey, type Signers } from "../keys.ts";
+import { createPayer } from "../payer.ts";
+import { balanceSlot, placeFiatToken, placeMulticall3 } from "./contracts.ts";
+import { createClients, type EvmClients } from "./create-clients.ts";
+import { startAnvil } from "./start-anvil.ts";
+
+const SIGNER_GAS_WEI = parseEther("1000");
+
+export interface EvmChain extends LocalChain<EvmNetwork, EvmKey>, EvmClients {
+  /** anvil's process id. */
+  readonly pid: number | undefined;
+}
+
+function randomAddress(): Address {
+  return getAddress(toHex(randomBytes(20)));
+}
+
+/** Starts anvil with USDC and Multicall3, and gives the signers gas. The caller stops it by disposing of the stack. */
+export async function startEvmChain(
+  stack: AsyncDisposableStack,
+  network: EvmNetwork,
+  signers: Signers,
+  options: ChainOptions,
+): Promise<EvmChain> {
+  const { url, pid, rpc, transport } = stack.adopt(await startAnvil(network.chainId), (anvil) => anvil.stop());
+  await rpc("anvil_setLoggingEnabled", [false]);
+  await rpc("evm_setAutomine", [false]);
+  await placeFiatToken(rpc, network.usdc, network.eip712.name);
+  await placeMulticall3(rpc);
+  for (const { address } of signers.evm) await rpc("anvil_setBalance", [address, toHex(SIGNER_GAS_WEI)]);
+
+  const clock = new BlockClock(options.blockTimeMs ?? network.blockTimeMs, (n) => rpc("anvil_mine", [toHex(n)]));
+  stack.defer(() => clock.pause());
+  // A read at the confirmation depth must already find the token.
+  await clock.mine(network.confirmations);
+
+  const clients = createClients(network, url);
+  const usdc = { address: network.usdc, abi: erc20Abi } as const;
+  const chain: EvmChain = {
+    ...clients,
+    family: "evm",
+    network,
+    wires: await startWires(stack, transport, options),
+    url,
+    pid,
+    rpc,
+    newWallet: async () => randomAddress(),
+    async newPayer(amount) {
+      const key = newEvmKey();
+      await chain.setBalance(key.address, amount);
+      return createPayer(network, key, new ExactEvmScheme(key), network.eip712);
+    },
+    async newToken() {
+      const address = randomAddress();
+      await placeFiatToken(rpc, address, network.eip712.name);
+      return address;
+    },
+    balanceOf: (address) =>
+      clients.publicClient.readContract({ ...usdc, functionName: "balanceOf", args: [getAddress(address)] }),
+    async setBalance(address, amount) {
+      await rpc("anvil_setStorageAt", [network.usdc, balanceSlot(getAddress(address)), toHex(amount, { size: 32 })]);
+    },
+    gasBalanceOf: (address) => clients.publicClient.getBalance({ address: getAddress(address) }),
+    setGasBalance: (address, value) => clients.testClient.setBalance({ address: getAddress(address), value }),
+    async transfersTo(address) {
+      const filter = { eventName: "Transfer", args: { to: getAddress(address) }, fromBlock: 0n, strict: true } as const;
+      const logs = await clients.publicClient.getContractEvents({ ...usdc, ...filter });
+      return logs.map(({ transactionHash, args }) => ({ hash: transactionHash, from: args.from, amount: args.value }));
+    },
+    pauseBlocks: () => clock.pause(),
+    resumeBlocks: async () => clock.resume(),
+    mine: (blocks) => clock.mine(blocks),
+    stop: () => stack.disposeAsync(),
+  };
+  return chain;
+}

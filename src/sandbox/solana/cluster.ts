@@ -1,0 +1,106 @@
+import { FailedTransactionMetadata, LiteSvm } from "litesvm/dist/internal.js";
+import { type Account, Accounts, fromNative, type ReadAccount } from "./accounts.ts";
+import { toBase58 } from "./base58.ts";
+import { Blocks } from "./blocks.ts";
+import { type Execution, readExecution, refusal } from "./execution.ts";
+import type { Transaction } from "./transaction.ts";
+
+/** A transaction in a block. `before` and `after` hold its accounts, in the order of its keys. */
+export interface Landed extends Execution {
+  readonly transaction: Transaction;
+  readonly slot: number;
+  readonly before: readonly (Account | null)[];
+  readonly after: readonly (Account | null)[];
+}
+
+export interface Simulation extends Execution {
+  /** Reads the accounts as the transaction would leave them. */
+  readonly readAfter: ReadAccount;
+}
+
+/** What a cluster adds to LiteSVM: slots, a mempool, blockhashes that expire, and a history. */
+export class Cluster {
+  readonly #svm = new LiteSvm();
+  readonly #mempool = new Map<string, Transaction>();
+  readonly #slotsByMessage = new Map<string, number>();
+  readonly blocks = new Blocks();
+  readonly accounts = new Accounts(this.#svm);
+  /** By signature, oldest first. */
+  readonly history = new Map<string, Landed>();
+
+  constructor() {
+    // These three are checked here and at the RPC methods, which know about commitment levels and age.
+    this.#svm.setSigverify(false);
+    this.#svm.setBlockhashCheck(false);
+    this.#svm.setTransactionHistory(0n);
+    this.#setClock(this.blocks.slotAt("processed"));
+  }
+
+  rentExemptLamports(bytes: number): bigint {
+    return this.#svm.minimumBalanceForRentExemption(BigInt(bytes));
+  }
+
+  /** Queues a transaction, whose signatures the caller has checked, for the next slot. */
+  submit(transaction: Transaction): void {
+    this.#mempool.set(transaction.id, transaction);
+  }
+
+  simulate(transaction: Transaction, slot: number, { isBlockhashReplaced = false } = {}): Simulation {
+    const readBefore: ReadAccount = (address) => this.accounts.get(address, slot);
+    const obstacle = isBlockhashReplaced ? undefined : this.#findObstacle(transaction, slot);
+    if (obstacle) return { ...refusal(obstacle), readAfter: readBefore };
+
+    const addresses = transaction.keys.map((key) => key.pubkey);
+    const result = this.accounts.rewound(addresses, slot, () =>
+      this.#svm.simulateVersionedTransaction(transaction.bytes),
+    );
+    if (result instanceof FailedTransactionMetadata) return { ...readExecution(result), readAfter: readBefore };
+    return {
+      ...readExecution(result.meta()),
+      readAfter(address) {
+        const written = result.postAccounts().find((entry) => toBase58(entry.address) === address);
+        return written ? fromNative(written.account()) : readBefore(address);
+      },
+    };
+  }
+
+  advance(slots: number): void {
+    for (let count = 0; count < slots; count++) {
+      const slot = this.blocks.add();
+      this.#setClock(slot);
+      const queued = [...this.#mempool.values()];
+      this.#mempool.clear();
+      for (const transaction of queued) this.#run(transaction, slot);
+    }
+    this.accounts.forgetThrough(this.blocks.slotAt("finalized"));
+  }
+
+  #run(transaction: Transaction, slot: number): void {
+    if (this.#findObstacle(transaction, slot)) return;
+    const { keys } = transaction;
+    const before = keys.map((key) => this.accounts.get(key.pubkey));
+    const execution = readExecution(this.#svm.sendVersionedTransaction(transaction.bytes));
+    const after = keys.map((key, index) => (key.writable ? this.accounts.get(key.pubkey) : (before[index] ?? null)));
+    // A failure that could not even pay its fee leaves no trace.
+    if (execution.err && before[0]?.lamports === after[0]?.lamports) return;
+
+    for (const [index, key] of keys.entries()) {
+      if (key.writable) this.accounts.recordChange(key.pubkey, slot, before[index] ?? null);
+    }
+    this.#slotsByMessage.set(transaction.messageHash, slot);
+    this.history.set(transaction.id, { ...execution, transaction, slot, before, after });
+  }
+
+  #findObstacle({ message, messageHash }: Transaction, slot: number): string | undefined {
+    if (!this.blocks.isValid(message.recentBlockhash, slot)) return "BlockhashNotFound";
+    const landedSlot = this.#slotsByMessage.get(messageHash);
+    return landedSlot !== undefined && landedSlot <= slot ? "AlreadyProcessed" : undefined;
+  }
+
+  #setClock(slot: number): void {
+    const clock = this.#svm.getClock();
+    clock.slot = BigInt(slot);
+    clock.unixTimestamp = BigInt(this.blocks.unixTimeAt(slot) ?? 0);
+    this.#svm.setClock(clock);
+  }
+}

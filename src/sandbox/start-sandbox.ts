@@ -1,0 +1,87 @@
+import { randomBytes } from "node:crypto";
+import { getNetwork } from "../contract/networks.ts";
+import type { ChainOptions } from "./chain.ts";
+import { createMerchant, type Merchant, type MerchantFields } from "./create-merchant.ts";
+import { newSigners, type Signers } from "./keys.ts";
+import { buildBundle } from "./runtime/build-bundle.ts";
+import { BUNDLE_VARIABLE } from "./runtime/bundle.ts";
+import { type LocalWorker, startWorker, type WorkerOptions } from "./runtime/start-worker.ts";
+import { type Chain, type ChainNamed, startChain } from "./start-chain.ts";
+import { startAll, startOrUndo } from "./system/start-up.ts";
+
+const TESTNETS = ["solana-devnet", "base-sepolia", "polygon-amoy"];
+const CRON_INTERVAL_MS = 60_000;
+
+export interface SandboxOptions extends ChainOptions, Partial<WorkerOptions> {
+  /** Names or CAIP-2 ids; the three testnets by default. */
+  readonly networks?: readonly string[];
+  /** How many signing keys each family has; 1 by default. */
+  readonly signers?: number;
+  /** Whether to fire the cron each minute; off by default. */
+  readonly cron?: boolean;
+}
+
+export interface Sandbox {
+  readonly url: string;
+  readonly adminToken: string;
+  readonly worker: LocalWorker;
+  readonly chains: readonly Chain[];
+  readonly signers: Signers;
+  chain<Name extends string>(name: Name): ChainNamed<Name>;
+  createMerchant(fields?: MerchantFields): Promise<Merchant>;
+  stop(): Promise<void>;
+}
+
+/** Starts local chains, and the real Worker with settings that point at them. */
+export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
+  return startOrUndo(async (stack) => {
+    const bundle =
+      options.bundle ??
+      process.env[BUNDLE_VARIABLE] ??
+      stack.adopt(await buildBundle(), (built) => built.remove()).path;
+    const signers = await newSigners(options.signers);
+    const starts = (options.networks ?? TESTNETS).map((name) => startChain(name, signers, options));
+    const chains = await startAll(stack, starts);
+
+    const vars = { ...generateSettings(chains, signers), ...options.vars };
+    const worker = stack.adopt(await startWorker({ ...options, bundle, vars }), (started) => started.stop());
+    if (options.cron) {
+      const fire = () => worker.runCron().catch((error: unknown) => console.error(error));
+      stack.adopt(setInterval(fire, CRON_INTERVAL_MS), clearInterval);
+    }
+
+    function chain<Name extends string>(name: Name): ChainNamed<Name>;
+    function chain(name: string): Chain {
+      const found = chains.find(({ network }) => network === getNetwork(name));
+      if (!found) throw new Error(`${name} is not running in this sandbox`);
+      return found;
+    }
+
+    const sandbox: Sandbox = {
+      url: worker.url,
+      get adminToken() {
+        return worker.vars.ADMIN_TOKEN ?? "";
+      },
+      worker,
+      chains,
+      signers,
+      chain,
+      createMerchant: (fields) => createMerchant(sandbox, fields),
+      stop: () => stack.disposeAsync(),
+    };
+    return sandbox;
+  });
+}
+
+function generateSettings(chains: readonly Chain[], signers: Signers): Record<string, string> {
+  const rpcUrls = chains.map(({ network, wires }) => [network.id, wires.map((wire) => wire.url)]);
+  return {
+    RPC_URLS: JSON.stringify(Object.fromEntries(rpcUrls)),
+    SOLANA_FEE_PAYER_KEYS: signers.solana.map((key) => key.secret).join(),
+    EVM_RELAYER_KEYS: signers.evm.map((key) => key.secret).join(),
+    ADMIN_TOKEN: randomBytes(24).toString("hex"),
+    DATA_KEY: randomBytes(32).toString("hex"),
+    SANCTIONS_URL: "",
+    ALLOW_LOCAL_WEBHOOKS: "true",
+  };
+}
