@@ -1,0 +1,76 @@
+import { availableParallelism } from "node:os";
+import { cloudflareTest, readD1Migrations } from "@cloudflare/vitest-pool-workers";
+import { defineConfig } from "vitest/config";
+import { OFFLINE_ENVIRONMENT } from "./src/sandbox/runtime/bundle.ts";
+
+Object.assign(process.env, OFFLINE_ENVIRONMENT);
+
+/** Packages of hundreds of files each, which the Workers pool would otherwise load one by one for every test file. */
+const PREBUNDLED = [
+  "viem",
+  "viem/accounts",
+  "@solana/kit",
+  "@solana-program/compute-budget",
+  "@solana-program/token",
+  "@x402/evm",
+  "@x402/evm/exact/facilitator",
+  "@x402/svm",
+  "@x402/svm/exact/facilitator",
+  "@hono/zod-openapi",
+  "drizzle-orm",
+  "drizzle-orm/d1",
+  "drizzle-orm/sqlite-core",
+  "hono",
+  "zod",
+];
+
+const againstSandbox = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  expect: { poll: { timeout: 30_000, interval: 100 } },
+  // Each file starts a sandbox of its own, so files can share a process and load viem and kit once.
+  isolate: false,
+};
+
+export default defineConfig({
+  cacheDir: ".wrangler/vite",
+  test: {
+    // More than the cores on a small machine: a flow spends most of its time waiting for blocks.
+    maxWorkers: Math.min(Math.max(availableParallelism(), 3), 8),
+    projects: [
+      { extends: true, test: { name: "unit", include: ["test/unit/**/*.test.ts"] } },
+      {
+        extends: true,
+        plugins: [
+          cloudflareTest(async () => ({
+            wrangler: { configPath: "wrangler.toml" },
+            remoteBindings: false,
+            miniflare: { bindings: { TEST_MIGRATIONS: await readD1Migrations("migrations") } },
+          })),
+        ],
+        test: {
+          name: "objects",
+          include: ["test/objects/**/*.test.ts"],
+          setupFiles: ["test/support/objects/apply-migrations.ts"],
+          testTimeout: 30_000,
+          hookTimeout: 60_000,
+          deps: {
+            optimizer: {
+              ssr: { enabled: true, include: PREBUNDLED, rolldownOptions: { external: [/^node:/, /^cloudflare:/] } },
+            },
+          },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          ...againstSandbox,
+          name: "flows",
+          include: ["test/flows/**/*.test.ts"],
+          globalSetup: ["test/support/build-once.ts"],
+        },
+      },
+      { extends: true, test: { ...againstSandbox, name: "sandbox", include: ["test/sandbox/**/*.test.ts"] } },
+    ],
+  },
+});
