@@ -89,6 +89,7 @@ test("a sandbox whose port is taken picks another", async () => {
   const second = await startSandbox({ bundle: bundle.path, networks: [], port: Number(new URL(sandbox.url).port) });
   onTestFinished(second.stop);
   expect(second.url).not.toBe(sandbox.url);
+  expect(second.worker.logs).toEqual([]);
   expect((await createApi(second.url).get("/api/count")).body).toEqual({ count: 1 });
 });
 

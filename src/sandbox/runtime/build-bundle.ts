@@ -1,5 +1,6 @@
 import { execFile } from "node:child_process";
 import { cp, readdir, readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { dirname, join, parse, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -24,7 +25,7 @@ export async function buildBundle(configPath = PROJECT_CONFIG): Promise<Temporar
 }
 
 async function runWrangler(configPath: string, directory: string): Promise<void> {
-  const wrangler = fileURLToPath(import.meta.resolve("wrangler"));
+  const wrangler = createRequire(import.meta.url).resolve("wrangler");
   const flags = ["--dry-run", "--config", configPath, "--outdir", join(directory, "code")];
   const env = {
     ...process.env,

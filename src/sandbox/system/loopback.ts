@@ -40,6 +40,8 @@ export async function serveLoopback(handle: Handler, port = 0): Promise<Loopback
 /** Starts a server on the preferred port, or on any free one when that is taken. */
 export async function preferPort<Started>(port: number, start: (port: number) => Promise<Started>): Promise<Started> {
   try {
+    // Asked first, because workerd logs a fatal error when it finds out for itself.
+    if (port !== 0) await (await serveLoopback(async (_, response) => void response.destroy(), port)).stop();
     return await start(port);
   } catch (error) {
     const code = error instanceof Error && "code" in error ? error.code : undefined;
