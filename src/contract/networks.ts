@@ -100,6 +100,7 @@ export const NETWORKS: readonly Network[] = [
     mode: "test",
     usdc: "0x036CbD53842c5426634e7929541eC2318f3dCF7e",
     eip712: { name: "USDC", version: "2" },
+    maxFeePerGasWei: 1000n * GWEI,
     defaultGasBudget: null,
     explorerUrl: "https://sepolia.basescan.org/tx/{hash}",
   },

@@ -56,3 +56,7 @@ export type Reason = keyof typeof REASONS;
 /** Why a transaction is `failed`, or has stopped being sent. */
 export const FAILURE_REASONS = ["expired", "reverted", "cancelled", "spent_elsewhere"] as const;
 export type FailureReason = (typeof FAILURE_REASONS)[number];
+
+export function isReason(text: string): text is Reason {
+  return Object.hasOwn(REASONS, text);
+}

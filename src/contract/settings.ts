@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { EvmAddress } from "./addresses.ts";
-import { BaseUnits } from "./amounts.ts";
+import { BaseUnits, wholeNumber } from "./amounts.ts";
 import { KnownNetwork, REGIONS } from "./merchants.ts";
 import { type Family, getNetwork } from "./networks.ts";
 
@@ -59,6 +59,7 @@ export const Settings = z
     EVM_WALLET_FACTORIES: list(EvmAddress),
     SMART_WALLET_MAX_GAS: setting(z.coerce.number().int().min(200_000).max(5_000_000).default(750_000)),
     CONFIRMATIONS: setting(byNetwork(z.int().min(1).max(256)).default({})),
+    MAX_FEE_PER_GAS: setting(byNetwork(wholeNumber("Expected a whole number of wei")).default({})),
     ADMIN_TOKEN: setting(z.string().min(32)),
     DATA_KEY: setting(z.string().regex(/^[0-9a-f]{64}$/i, "Expected 64 hex digits")),
     MIN_AMOUNT: setting(BaseUnits.refine((amount) => amount > 0n, "Expected 1 or more").default(1000n)),

@@ -16,7 +16,7 @@ export function invalid(reason: Reason, message: string = REASONS[reason]): Inva
 /** No verdict, through our fault. */
 export interface Unavailable {
   readonly kind: "unavailable";
-  readonly cause: "rpc_unreachable" | "signer_out_of_gas" | "network_congested";
+  readonly cause: "rpc_unreachable" | "signer_unreachable" | "signer_out_of_gas" | "network_congested";
 }
 
 export function unavailable(cause: Unavailable["cause"]): Unavailable {
@@ -62,12 +62,9 @@ export interface Valid<Plan = unknown> {
 }
 
 export interface Order<Plan = unknown> {
-  readonly id: string;
   readonly plan: Plan;
   /** Where the payment is being made, to sign it nearby. */
   readonly region: Region | null;
-  /** Counts the signings of this payment. The same number gives the same transaction. */
-  readonly attempt: number;
 }
 
 /** A signed transaction, which no node has to have seen yet. */
@@ -84,7 +81,7 @@ export type Broadcast =
   | { readonly kind: "accepted" }
   /** A node may have it. */
   | { readonly kind: "unclear" }
-  /** No node took it. Where a new signing could mend that, `maySignAgain` is true. */
+  /** No node took it, and nobody will send it. Where a new signing could mend that, `maySignAgain` is true. */
   | { readonly kind: "refused"; readonly why: Invalid | Unavailable; readonly maySignAgain: boolean };
 
 export interface Watch<Plan = unknown, State = unknown> {
@@ -128,13 +125,9 @@ export interface Chain<Body = unknown, Plan = unknown, State = unknown> {
   /** Makes one round of reads at most. Before a send, it may leave the simulation to the node that takes the bytes. */
   check(transfer: Transfer<Body>, purpose: "verdict" | "send"): Promise<Valid<Plan> | Invalid | Unavailable>;
   balanceOf(payer: string): Promise<Balance>;
-  /** Throws if it is not known whether something was signed. */
+  /** Nobody sends the result until it is passed to `broadcast` or `track`, so it is safe to lose. */
   sign(order: Order<Plan>): Promise<Signed<State> | Unavailable>;
-  /** Finds what a `sign` that was cut short has left in anyone's hands. */
-  recover(order: Order<Plan>): Promise<Signed<State> | undefined>;
   broadcast(order: Order<Plan>, signed: Signed<State>): Promise<Broadcast>;
-  /** Takes back a transaction that every node refused. False if it may yet be sent. */
-  withdraw(signed: Signed<State>): Promise<boolean>;
   /** Looks at each payment once, sending again where that helps. Never throws. */
   track(watches: readonly Watch<Plan, State>[]): Promise<Outcome<State>[]>;
   inspectSigners(): Promise<SignerStatus[]>;

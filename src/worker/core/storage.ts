@@ -72,6 +72,8 @@ export class HeldTable<T> {
   }
 }
 
+const OVERDUE_MS = 30_000;
+
 /** An object's one alarm, shared by all that needs waking. */
 export class Alarm {
   readonly #storage: ObjectStorage;
@@ -83,7 +85,8 @@ export class Alarm {
 
   /** Makes sure that it rings no later than this. */
   ringBy(atMs: number): void {
-    if (atMs < this.#atMs) this.set(atMs);
+    // The platform drops an alarm that keeps failing, so one that is long overdue counts for nothing.
+    if (atMs < this.#atMs || this.#atMs < Date.now() - OVERDUE_MS) this.set(atMs);
   }
 
   /** Replaces the time. Infinity turns the alarm off. */

@@ -1,0 +1,50 @@
+import type { Address, Hex } from "viem";
+import { type PrivateKeyAccount, privateKeyToAccount } from "viem/accounts";
+import type { Region } from "../../../contract/merchants.ts";
+import type { EvmNetwork } from "../../../contract/networks.ts";
+import { BoundedMap } from "../../core/bounded-map.ts";
+import type { Settings } from "../../core/settings.ts";
+import { Rpc } from "../rpc.ts";
+
+export interface Signer {
+  readonly address: Address;
+  readonly region: Region | null;
+}
+
+/** One EVM network as the operator has set it up. */
+export interface EvmSetup {
+  /** With the operator's depth and fee cap in place of the table's. */
+  readonly network: EvmNetwork;
+  readonly rpc: Rpc;
+  readonly walletFactories: readonly string[];
+  readonly smartWalletMaxGas: bigint;
+  signers(): (Signer & { readonly account: PrivateKeyAccount })[];
+}
+
+/** Deriving an address takes milliseconds, so it waits until a key is needed and is then kept. */
+const accounts = new BoundedMap<PrivateKeyAccount>(1000);
+
+function accountOf(key: Hex): PrivateKeyAccount {
+  const account = accounts.get(key) ?? privateKeyToAccount(key);
+  accounts.set(key, account);
+  return account;
+}
+
+export function evmSetup(settings: Settings, network: EvmNetwork): EvmSetup {
+  return {
+    network: {
+      ...network,
+      confirmations: settings.CONFIRMATIONS[network.id] ?? network.confirmations,
+      maxFeePerGasWei: settings.MAX_FEE_PER_GAS[network.id] ?? network.maxFeePerGasWei,
+    },
+    rpc: new Rpc(network, settings.RPC_URLS[network.id] ?? []),
+    walletFactories: settings.EVM_WALLET_FACTORIES,
+    smartWalletMaxGas: BigInt(settings.SMART_WALLET_MAX_GAS),
+    signers: () =>
+      settings.EVM_RELAYER_KEYS.map((key, index) => {
+        const account = accountOf(key);
+        const region = settings.EVM_RELAYER_REGIONS[index] ?? "any";
+        return { account, address: account.address, region: region === "any" ? null : region };
+      }),
+  };
+}

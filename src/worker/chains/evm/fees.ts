@@ -1,0 +1,40 @@
+import type { EvmNetwork } from "../../../contract/networks.ts";
+
+export interface Fees {
+  readonly maxFeePerGas: bigint;
+  readonly maxPriorityFeePerGas: bigint;
+}
+
+export interface Market {
+  readonly baseFee: bigint;
+  readonly tip: bigint;
+}
+
+function min(a: bigint, b: bigint): bigint {
+  return a < b ? a : b;
+}
+
+function max(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
+}
+
+/** Fees for a new transaction, with room for the base fee to climb. Undefined while the market is over the cap. */
+export function quote(market: Market, network: EvmNetwork): Fees | undefined {
+  const cap = network.maxFeePerGasWei;
+  if (market.baseFee + network.minPriorityFeeWei > cap) return undefined;
+  const tip = min(max(market.tip, network.minPriorityFeeWei), cap - market.baseFee);
+  return { maxFeePerGas: min(3n * market.baseFee + tip, cap), maxPriorityFeePerGas: tip };
+}
+
+export function isUnderpriced(fees: Fees, market: Market, network: EvmNetwork): boolean {
+  return fees.maxFeePerGas < market.baseFee + network.minPriorityFeeWei;
+}
+
+/** Fees that nodes take in place of `old`, which is 10% more on both at least. Undefined if that is over `cap`. */
+export function bump(old: Fees, market: Market, cap: bigint): Fees | undefined {
+  const step = (fee: bigint): bigint => fee + fee / 8n + 1n;
+  const wantedTip = max(2n * old.maxPriorityFeePerGas + 1n, market.tip);
+  const maxFeePerGas = min(max(step(old.maxFeePerGas), 3n * market.baseFee + wantedTip), cap);
+  if (maxFeePerGas < step(old.maxFeePerGas)) return undefined;
+  return { maxFeePerGas, maxPriorityFeePerGas: min(wantedTip, maxFeePerGas) };
+}

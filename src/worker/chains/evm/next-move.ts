@@ -1,0 +1,57 @@
+import type { Hex } from "viem";
+import type { EvmNetwork } from "../../../contract/networks.ts";
+import { SECOND_MS } from "../../core/time.ts";
+import { bump, type Fees, isUnderpriced } from "./fees.ts";
+import type { Standing } from "./read-standing.ts";
+import type { ContractCall } from "./usdc.ts";
+
+/** A nonce that nobody has vouched for by then is filled, so that it holds up no others. */
+export const ORPHAN_MS = 12 * SECOND_MS;
+/** Bumps for a transaction that pays the going fee and still is not taken. */
+const MAX_NUDGES = 6;
+
+export interface Errand extends ContractCall {
+  readonly gas: bigint;
+  /** After this it can only revert. */
+  readonly expiresAtMs: number;
+}
+
+/** One nonce, and what is being done to use it. */
+export interface Slot {
+  readonly nonce: number;
+  /** Null once an empty transaction has taken its place. */
+  readonly errand: Errand | null;
+  /** Only a wanted errand is ever sent by the relayer: its ledger has stored the hash and found that it can succeed. */
+  readonly wish: "unspoken" | "wanted" | "unwanted";
+  /** The errand's hashes, oldest first. */
+  readonly hashes: readonly Hex[];
+  readonly transaction: Hex;
+  readonly fees: Fees;
+  readonly signedAtBlock: bigint;
+  readonly takenAtMs: number;
+}
+
+export type Move =
+  | { readonly kind: "wait" }
+  | { readonly kind: "resend" }
+  | { readonly kind: "replace"; readonly errand: Errand | null; readonly fees: Fees };
+
+/** What to do about a nonce that no block has used yet. */
+export function nextMove(slot: Slot, standing: Standing, network: EvmNetwork, nowMs: number): Move {
+  const { errand, wish, fees } = slot;
+  const isFirstInLine = slot.nonce === standing.minedCount;
+  // An empty transaction uses little gas, and must be able to outbid an errand that is at the cap.
+  const emptyCap = 2n * network.maxFeePerGasWei;
+
+  if (errand && (wish !== "wanted" || nowMs >= errand.expiresAtMs)) {
+    const isInTheWay = isFirstInLine || slot.nonce >= standing.pendingCount;
+    if (wish === "unspoken" && (nowMs - slot.takenAtMs < ORPHAN_MS || !isInTheWay)) return { kind: "wait" };
+    const raised = bump(fees, standing, emptyCap);
+    return raised ? { kind: "replace", errand: null, fees: raised } : { kind: "wait" };
+  }
+
+  const isPassedOver = isFirstInLine && standing.head >= slot.signedAtBlock + 4n && slot.hashes.length <= MAX_NUDGES;
+  const needsMore = isPassedOver || isUnderpriced(fees, standing, network);
+  const raised = needsMore ? bump(fees, standing, errand ? network.maxFeePerGasWei : emptyCap) : undefined;
+  return raised ? { kind: "replace", errand, fees: raised } : { kind: "resend" };
+}

@@ -1,0 +1,57 @@
+import { type Address, toHex } from "viem";
+import { z } from "zod";
+import { SECOND_MS } from "../../core/time.ts";
+import { type Endpoint, NodeError } from "../endpoint.ts";
+import type { Rpc } from "../rpc.ts";
+import { STALE_BLOCK_MS } from "./check.ts";
+import type { Market } from "./fees.ts";
+import { Quantity } from "./wire.ts";
+
+/** Where a signing key stands on its chain. */
+export interface Standing extends Market {
+  readonly head: bigint;
+  /** The first nonce that no block has used. */
+  readonly minedCount: number;
+  /** The first nonce that the node has no transaction for. */
+  readonly pendingCount: number;
+  readonly balance: bigint;
+  readonly readAtMs: number;
+}
+
+const Block = z.object({ number: Quantity, timestamp: Quantity, baseFeePerGas: Quantity });
+
+async function read(endpoint: Endpoint, signer: Address): Promise<Standing & { readonly isStale: boolean }> {
+  const readAtMs = Date.now();
+  const [block, pendingCount, tip] = await Promise.all([
+    endpoint.call("eth_getBlockByNumber", ["latest", false], Block),
+    endpoint.call("eth_getTransactionCount", [signer, "pending"], Quantity),
+    // Not every node suggests one. The network's minimum applies then.
+    endpoint.call("eth_maxPriorityFeePerGas", [], Quantity).catch((thrown: unknown) => {
+      if (thrown instanceof NodeError) return 0n;
+      throw thrown;
+    }),
+  ]);
+  const [minedCount, balance] = await Promise.all([
+    endpoint.call("eth_getTransactionCount", [signer, toHex(block.number)], Quantity),
+    endpoint.call("eth_getBalance", [signer, "latest"], Quantity),
+  ]);
+  return {
+    head: block.number,
+    baseFee: block.baseFeePerGas,
+    tip,
+    minedCount: Number(minedCount),
+    pendingCount: Math.max(Number(pendingCount), Number(minedCount)),
+    balance,
+    readAtMs,
+    isStale: readAtMs - Number(block.timestamp) * SECOND_MS > STALE_BLOCK_MS,
+  };
+}
+
+/** A node that has not moved past the last reading may be stuck, so the others are asked too. */
+export async function readStanding(rpc: Rpc, signer: Address, last: Standing | undefined): Promise<Standing> {
+  const { isStale: _, ...standing } = await rpc.ask((node) => read(node, signer), {
+    isDoubtful: ({ head, isStale }) => isStale || (last !== undefined && head <= last.head),
+    heightOf: ({ head }) => head,
+  });
+  return standing;
+}

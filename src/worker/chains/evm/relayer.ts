@@ -1,0 +1,54 @@
+import { DurableObject } from "cloudflare:workers";
+import { getAddress } from "viem";
+import { type EvmNetwork, getNetwork } from "../../../contract/networks.ts";
+import { readSettings } from "../../core/settings.ts";
+import type { SignerStatus, Unavailable } from "../chain.ts";
+import { evmSetup, type Signer } from "./evm-setup.ts";
+import type { Errand } from "./next-move.ts";
+import { type Issue, NonceQueue, type Whereabouts } from "./nonce-queue.ts";
+import type { Ticket } from "./plan.ts";
+import type { RelayerCalls } from "./relayers.ts";
+
+/** One key's `NonceQueue` on one network, on Cloudflare. Its name is `<network>/<address>`. */
+export class Relayer extends DurableObject<Env> {
+  readonly #queue = this.#open();
+
+  issue(errand: Errand): Promise<Issue | Unavailable> {
+    return this.#queue.issue(errand);
+  }
+
+  withdraw(ticket: Ticket, isNonceTaken: boolean): Promise<void> {
+    return this.#queue.withdraw(ticket, isNonceTaken);
+  }
+
+  wish(ticket: Ticket, wish: "wanted" | "unwanted"): void {
+    this.#queue.wish(ticket, wish);
+  }
+
+  locate(ticket: Ticket): Whereabouts {
+    return this.#queue.locate(ticket);
+  }
+
+  inspect(): Promise<SignerStatus> {
+    return this.#queue.inspect();
+  }
+
+  override alarm(): Promise<void> {
+    return this.#queue.tick();
+  }
+
+  #open(): NonceQueue {
+    const { storage, id } = this.ctx;
+    // An object that its alarm wakes is not always told its name.
+    const stored = storage.kv.get<string>("name");
+    if (!stored && id.name) storage.kv.put("name", id.name);
+    const [networkId = "", signer = ""] = (stored ?? id.name ?? "").split("/");
+    const network = getNetwork(networkId);
+    if (network.family !== "evm") throw new Error(`${networkId} has no relayers`);
+    return new NonceQueue(storage, evmSetup(readSettings(this.env), network), getAddress(signer));
+  }
+}
+
+export function relayerOf(env: Env, network: EvmNetwork, { address, region }: Signer): RelayerCalls {
+  return env.RELAYERS.getByName(`${network.id}/${address}`, region ? { locationHint: region } : undefined);
+}

@@ -1,0 +1,50 @@
+import type { Hex } from "viem";
+import { z } from "zod";
+import type { Endpoint } from "../endpoint.ts";
+
+export const Bytes = z
+  .string()
+  .regex(/^0x[0-9a-f]*$/i, "Expected 0x and hex digits")
+  .refine((text) => text.length % 2 === 0, "Expected whole bytes")
+  .transform((text): Hex => `0x${text.slice(2).toLowerCase()}`);
+
+export const Quantity = z
+  .string()
+  .regex(/^0x[0-9a-f]+$/i)
+  .transform((text) => BigInt(text));
+
+export const Log = z.object({ address: Bytes, topics: z.array(Bytes), data: Bytes, transactionHash: Bytes });
+export type Log = z.output<typeof Log>;
+
+const Receipt = z.object({
+  transactionHash: Bytes,
+  blockHash: Bytes.nullable(),
+  blockNumber: Quantity.nullable(),
+  status: Quantity,
+  gasUsed: Quantity,
+  effectiveGasPrice: Quantity,
+  l1Fee: Quantity.nullish(),
+  logs: z.array(Log),
+});
+const MaybeReceipt = Receipt.nullable();
+
+export interface Receipt {
+  readonly hash: Hex;
+  readonly blockNumber: bigint;
+  readonly gasCost: bigint;
+  /** Empty if it reverted. */
+  readonly logs: readonly Log[];
+}
+
+export async function readReceipt(endpoint: Endpoint, hash: Hex): Promise<Receipt | undefined> {
+  const receipt = await endpoint.call("eth_getTransactionReceipt", [hash], MaybeReceipt);
+  // Base's nodes can give a receipt, with a zero block hash, before its block is sealed.
+  if (!receipt?.blockHash || receipt.blockNumber === null || /^0x0*$/.test(receipt.blockHash)) return undefined;
+  if (receipt.transactionHash !== hash) throw new Error("The node gave another transaction's receipt");
+  const gasCost = receipt.gasUsed * receipt.effectiveGasPrice + (receipt.l1Fee ?? 0n);
+  return { hash, blockNumber: receipt.blockNumber, gasCost, logs: receipt.status === 1n ? receipt.logs : [] };
+}
+
+export function readHead(endpoint: Endpoint): Promise<bigint> {
+  return endpoint.call("eth_blockNumber", [], Quantity);
+}

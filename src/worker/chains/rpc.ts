@@ -1,0 +1,134 @@
+import { z } from "zod";
+import type { Network } from "../../contract/networks.ts";
+import { describeError, log } from "../core/log.ts";
+import { MINUTE_MS, SECOND_MS } from "../core/time.ts";
+import { type Endpoint, NodeError, openEndpoint } from "./endpoint.ts";
+
+const TIMEOUT_MS = 3 * SECOND_MS;
+/** The last endpoint gets longer, since giving up on it gains nothing. */
+const LAST_TIMEOUT_MS = 8 * SECOND_MS;
+const DEMOTION_MS = 30 * SECOND_MS;
+/** How long an endpoint's word on which network it serves is taken, and how long when its answer is in doubt. */
+const IDENTITY_MS = 10 * MINUTE_MS;
+const DOUBTED_IDENTITY_MS = 5 * SECOND_MS;
+
+export type EndpointState = "ok" | "unreachable" | "wrong_network";
+
+interface Source {
+  readonly index: number;
+  readonly url: string;
+  demotedUntilMs: number;
+  identifiedAtMs: number;
+  isWrongNetwork: boolean;
+}
+
+export interface Scrutiny<T> {
+  /** True for an answer that a lagging node could have given. The other endpoints are then asked too. */
+  isDoubtful(answer: T): boolean;
+  /** Picks among answers that are all doubtful. Without it, the first stands. */
+  heightOf?(answer: T): bigint;
+}
+
+/** A network's endpoints, tried in the operator's order, with those that failed lately put last. */
+export class Rpc {
+  readonly #network: Network;
+  readonly #sources: readonly Source[];
+
+  constructor(network: Network, urls: readonly string[]) {
+    this.#network = network;
+    this.#sources = urls.map((url, index) => ({
+      index,
+      url,
+      demotedUntilMs: 0,
+      identifiedAtMs: 0,
+      isWrongNetwork: false,
+    }));
+  }
+
+  /** True when every endpoint has failed lately. */
+  isShaky(): boolean {
+    return this.#sources.every(isDemoted);
+  }
+
+  /** Puts a question, of one call or several, to one endpoint after another. Throws when none can answer. */
+  async ask<T>(question: (endpoint: Endpoint) => Promise<T>, scrutiny?: Scrutiny<T>): Promise<T> {
+    const queue = [...this.#sources.filter((source) => !isDemoted(source)), ...this.#sources.filter(isDemoted)];
+    const doubted: { source: Source; answer: T }[] = [];
+    for (const source of queue) {
+      // A second opinion is not worth waiting on an endpoint that is known to be bad.
+      if (doubted.length > 0 && isDemoted(source)) break;
+      const isLastHope = source === queue.at(-1) && doubted.length === 0;
+      const endpoint = openEndpoint(source.url, isLastHope ? LAST_TIMEOUT_MS : TIMEOUT_MS);
+      try {
+        const answer = await this.#askOne(source, endpoint, question);
+        if (scrutiny?.isDoubtful(answer)) {
+          await this.#identify(source, endpoint, DOUBTED_IDENTITY_MS);
+          doubted.push({ source, answer });
+          continue;
+        }
+        for (const overruled of doubted) this.#demote(overruled.source, "Another endpoint knew better");
+        if (this.isShaky()) source.demotedUntilMs = 0;
+        return answer;
+      } catch (thrown) {
+        this.#demote(source, thrown);
+      }
+    }
+    const heightOf = scrutiny?.heightOf ?? ((): bigint => 0n);
+    const [best] = doubted.toSorted((a, b) => Number(heightOf(b.answer) - heightOf(a.answer)));
+    if (!best) throw new Error(`No endpoint of ${this.#network.name} answers`);
+    return best.answer;
+  }
+
+  inspect(): Promise<EndpointState[]> {
+    return Promise.all(this.#sources.map((source) => this.#probe(openEndpoint(source.url, TIMEOUT_MS))));
+  }
+
+  async #askOne<T>(source: Source, endpoint: Endpoint, question: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    if (source.isWrongNetwork) await this.#identify(source, endpoint, 0);
+    // Side by side, so that it costs no round trip. Both must end, so that no call is left in the air.
+    const [answer, identity] = await Promise.allSettled([
+      question(endpoint),
+      this.#identify(source, endpoint, IDENTITY_MS),
+    ]);
+    if (identity.status === "rejected") throw identity.reason;
+    if (answer.status === "rejected") throw answer.reason;
+    return answer.value;
+  }
+
+  async #identify(source: Source, endpoint: Endpoint, maxAgeMs: number): Promise<void> {
+    if (Date.now() - source.identifiedAtMs < maxAgeMs) return;
+    const state = await this.#probe(endpoint);
+    if (state !== "unreachable") source.isWrongNetwork = state === "wrong_network";
+    if (state === "ok") source.identifiedAtMs = Date.now();
+    if (source.isWrongNetwork) throw new Error("It serves another network");
+  }
+
+  async #probe(endpoint: Endpoint): Promise<EndpointState> {
+    const network = this.#network;
+    try {
+      const id =
+        network.family === "evm"
+          ? `eip155:${BigInt(await endpoint.call("eth_chainId", [], z.string()))}`
+          : `solana:${(await endpoint.call("getGenesisHash", [], z.string())).slice(0, 32)}`;
+      return id === network.id ? "ok" : "wrong_network";
+    } catch (thrown) {
+      // Some providers do not offer the method. That says nothing against them.
+      return thrown instanceof NodeError && thrown.code === -32601 ? "ok" : "unreachable";
+    }
+  }
+
+  #demote(source: Source, why: unknown): void {
+    if (!isDemoted(source)) {
+      log("warn", "RPC endpoint failed", {
+        network: this.#network.id,
+        endpoint: source.index,
+        cause: describeError(why),
+      });
+    }
+    source.demotedUntilMs = Date.now() + DEMOTION_MS;
+  }
+}
+
+function isDemoted(source: Source): boolean {
+  return source.demotedUntilMs > Date.now();
+}

@@ -1,0 +1,89 @@
+import { z } from "zod";
+import { attempt } from "../../core/log.ts";
+import { sleep } from "../../core/time.ts";
+import { type Invalid, invalid, type Unavailable, unavailable } from "../chain.ts";
+import { type Endpoint, NodeError } from "../endpoint.ts";
+import type { Reception } from "../offer.ts";
+import type { Rpc } from "../rpc.ts";
+import { inContext, readAccounts, tokenAmount } from "./accounts.ts";
+import type { Plan } from "./plan.ts";
+
+export const SLOT_MS = 400;
+
+const PREFLIGHT_FAILED = -32002;
+const BAD_SIGNATURE = -32003;
+const NODE_BEHIND = -32005;
+
+/** The runtime's `TransactionError`: a name, or an object with one key. */
+export const TransactionError = z.union([z.string(), z.record(z.string(), z.unknown())]);
+export type TransactionError = z.infer<typeof TransactionError>;
+
+const Simulation = inContext(z.object({ err: TransactionError.nullable() }));
+const PreflightData = z.object({ err: TransactionError });
+const InstructionError = z.object({ InstructionError: z.tuple([z.number(), z.unknown()]) });
+const FeePayerShort = z.union([
+  z.enum(["InsufficientFundsForFee", "AccountNotFound"]),
+  z.object({ InsufficientFundsForRent: z.object({ account_index: z.literal(0) }) }),
+]);
+
+/** Turns a node's error into the transaction's fault, where it is one. */
+function toRejection(thrown: unknown): Reception<TransactionError> {
+  if (!(thrown instanceof NodeError)) throw thrown;
+  const failure = thrown.code === PREFLIGHT_FAILED ? PreflightData.safeParse(thrown.data).data?.err : undefined;
+  if (failure) return { kind: "rejected", why: failure };
+  if (thrown.code === BAD_SIGNATURE) return { kind: "rejected", why: "SignatureFailure" };
+  if (/invalid transaction|sanitize/i.test(thrown.message)) return { kind: "rejected", why: "SanitizeFailure" };
+  throw thrown;
+}
+
+/** The blockhash may be a moment newer than this node, so it gets one slot to catch up. */
+async function patiently(run: () => Promise<Reception<TransactionError>>): Promise<Reception<TransactionError>> {
+  const reception = await run().catch(toRejection);
+  if (reception.kind === "accepted" || reception.why !== "BlockhashNotFound") return reception;
+  await sleep(SLOT_MS);
+  return run().catch(toRejection);
+}
+
+export function simulate(endpoint: Endpoint, transaction: string): Promise<Reception<TransactionError>> {
+  const options = { encoding: "base64", commitment: "confirmed", sigVerify: false };
+  return patiently(async () => {
+    const { value } = await endpoint.call("simulateTransaction", [transaction, options], Simulation);
+    return value.err === null ? { kind: "accepted" } : { kind: "rejected", why: value.err };
+  });
+}
+
+/** Always with preflight, on a resend too: a transaction that lands with an error costs the fee. */
+export function send(endpoint: Endpoint, transaction: string, hash: string): Promise<Reception<TransactionError>> {
+  const options = { encoding: "base64", skipPreflight: false, preflightCommitment: "confirmed" };
+  return patiently(async () => {
+    await endpoint.call("sendTransaction", [transaction, options], z.literal(hash));
+    return { kind: "accepted" };
+  });
+}
+
+/** Names the cause of a failed simulation. */
+export async function explain(rpc: Rpc, plan: Plan, failure: TransactionError): Promise<Invalid | Unavailable> {
+  if (FeePayerShort.safeParse(failure).success) return unavailable("signer_out_of_gas");
+  if (failure === "AlreadyProcessed") return invalid("duplicate_settlement");
+  if (failure === "SignatureFailure") return invalid("invalid_exact_svm_payload_signature_invalid");
+  if (failure === "BlockhashNotFound") {
+    const isCurrent = await attempt("ask for a node's health", () => rpc.ask(requireCurrent));
+    return isCurrent ? invalid("invalid_exact_svm_blockhash_expired") : unavailable("rpc_unreachable");
+  }
+  const inTransfer = InstructionError.safeParse(failure).data?.InstructionError[0] === plan.transferIndex;
+  const read = inTransfer
+    ? await attempt("read token accounts", () => rpc.ask((node) => readAccounts(node, [plan.source, plan.destination])))
+    : undefined;
+  const [source, destination] = read?.accounts.map(tokenAmount) ?? [];
+  if (read && (source ?? 0n) < plan.amount) return invalid("insufficient_funds");
+  if (read && destination === undefined) return invalid("recipient_token_account_missing");
+  const detail = JSON.stringify(failure).slice(0, 200);
+  return invalid("invalid_exact_svm_transaction_simulation_failed", `The transaction fails in simulation: ${detail}`);
+}
+
+async function requireCurrent(endpoint: Endpoint): Promise<true> {
+  await endpoint.call("getHealth", [], z.unknown()).catch((thrown: unknown) => {
+    if (!(thrown instanceof NodeError) || thrown.code === NODE_BEHIND) throw thrown;
+  });
+  return true;
+}

@@ -1,0 +1,74 @@
+import { getBase58Decoder } from "@solana/kit";
+import { z } from "zod";
+import type { SolanaNetwork } from "../../../contract/networks.ts";
+import { type Chain, unavailable } from "../chain.ts";
+import { offer } from "../offer.ts";
+import type { Rpc } from "../rpc.ts";
+import { inContext, readAccounts, tokenAccountOf, tokenAmount } from "./accounts.ts";
+import { check } from "./check.ts";
+import { MAX_FEE_LAMPORTS } from "./check-shape.ts";
+import { decode } from "./decode.ts";
+import { FeePayers } from "./fee-payers.ts";
+import type { Plan, State } from "./plan.ts";
+import { explain, SLOT_MS, send } from "./preflight.ts";
+import { track } from "./track.ts";
+import { Wire } from "./wire.ts";
+
+/** An account may not fall below its rent exemption. */
+const MIN_LAMPORTS = 890_880n + MAX_FEE_LAMPORTS;
+const Lamports = inContext(
+  z
+    .number()
+    .nonnegative()
+    .transform((lamports) => BigInt(Math.floor(lamports))),
+);
+
+export function solanaChain(
+  network: SolanaNetwork,
+  rpc: Rpc,
+  secretKeys: readonly string[],
+): Chain<string, Plan, State> {
+  const feePayers = new FeePayers(secretKeys);
+  return {
+    network,
+    confirmationMs: 2 * SLOT_MS,
+    signers: () => feePayers.addresses(),
+    decode,
+    check: (transfer, purpose) => check({ network, rpc, feePayers }, transfer, purpose),
+
+    async balanceOf(payer) {
+      const account = await tokenAccountOf(payer, network.usdc);
+      const { slot, accounts } = await rpc.ask((node) => readAccounts(node, [account]));
+      return { amount: tokenAmount(accounts[0]) ?? 0n, height: slot };
+    },
+
+    async sign({ plan }) {
+      const wire = new Wire(plan.transaction);
+      const signature = await feePayers.sign(plan.feePayer, wire.messageBytes);
+      if (!signature) return unavailable("signer_unreachable");
+      const state = { transaction: wire.withFeePayerSignature(signature), deadline: null };
+      return { kind: "signed", hash: getBase58Decoder().decode(signature), isDelayed: false, state };
+    },
+
+    async broadcast({ plan }, { hash, state }) {
+      const result = await offer(rpc, (node) => send(node, state.transaction, hash));
+      if (result.kind === "accepted" || result.kind === "unclear") return result;
+      const why = result.kind === "rejected" ? await explain(rpc, plan, result.why) : unavailable("rpc_unreachable");
+      return { kind: "refused", why, maySignAgain: false };
+    },
+
+    track: (watches) => track(rpc, watches),
+
+    inspectSigners: () =>
+      Promise.all(
+        feePayers.addresses().map(async (address) => {
+          const { value } = await rpc.ask((node) =>
+            node.call("getBalance", [address, { commitment: "confirmed" }], Lamports),
+          );
+          return { address, balance: value, hasGas: value >= MIN_LAMPORTS, backlog: null };
+        }),
+      ),
+
+    inspectEndpoints: () => rpc.inspect(),
+  };
+}

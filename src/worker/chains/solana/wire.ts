@@ -1,0 +1,46 @@
+import { type CompiledTransactionMessage, getCompiledTransactionMessageDecoder } from "@solana/kit";
+
+const MAX_TRANSACTION_BYTES = 1232;
+const SIGNATURE_BYTES = 64;
+
+const messageDecoder = getCompiledTransactionMessageDecoder();
+
+/** A transaction's bytes: a count, that many signatures with the fee payer's first, and the message they sign. */
+export class Wire {
+  readonly #bytes: Buffer;
+
+  constructor(base64: string) {
+    this.#bytes = Buffer.from(base64, "base64");
+  }
+
+  get signatureCount(): number {
+    return this.#bytes[0] ?? 0;
+  }
+
+  get messageBytes(): Uint8Array {
+    return this.#bytes.subarray(1 + this.signatureCount * SIGNATURE_BYTES);
+  }
+
+  signature(index: number): Uint8Array {
+    return this.#bytes.subarray(1 + index * SIGNATURE_BYTES, 1 + (index + 1) * SIGNATURE_BYTES);
+  }
+
+  /** In base64, with this in the fee payer's slot, or zeros. */
+  withFeePayerSignature(signature: Uint8Array = new Uint8Array(SIGNATURE_BYTES)): string {
+    const rest = this.#bytes.subarray(1 + SIGNATURE_BYTES);
+    return Buffer.concat([this.#bytes.subarray(0, 1), signature, rest]).toString("base64");
+  }
+
+  /** The message, or undefined unless the bytes are exactly one legacy or v0 transaction. */
+  readMessage(): CompiledTransactionMessage | undefined {
+    if (this.#bytes.length > MAX_TRANSACTION_BYTES || this.signatureCount === 0) return undefined;
+    try {
+      const [message, end] = messageDecoder.read(this.messageBytes, 0);
+      const isWhole = end === this.messageBytes.length && message.header.numSignerAccounts === this.signatureCount;
+      const isKnown = message.version === "legacy" || message.version === 0;
+      return isWhole && isKnown && message.staticAccounts.length >= this.signatureCount ? message : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { DurableObject } from "cloudflare:workers";
+import { gateOf } from "../access/merchant-gate.ts";
+import type { Valid } from "../chains/chain.ts";
+import { findChain } from "../chains/open-chains.ts";
+import { openBooks, type UnfinishedRow } from "./books.ts";
+import type { Answer } from "./ledger/answer.ts";
+import type { Denial, Presentation } from "./ledger/entry.ts";
+import { Ledger, type Opinion, type Ready } from "./ledger/ledger.ts";
+import type { Limits } from "./ledger/limits.ts";
+
+/** One payer's `Ledger`, on Cloudflare. */
+export class PayerLedger extends DurableObject<Env> {
+  readonly #ledger = new Ledger(this.ctx.storage, {
+    chainOf: (networkId) => findChain(this.env, networkId),
+    books: openBooks(this.env),
+    report: (merchantId, report) => gateOf(this.env, merchantId).report([report]),
+  });
+
+  settle(presentation: Presentation, checked: Valid | Denial): Promise<Answer | Ready> {
+    return this.#ledger.settle(presentation, checked);
+  }
+
+  collect(presentation: Presentation): Answer {
+    return this.#ledger.collect(presentation);
+  }
+
+  verify(presentation: Presentation): Promise<Opinion> {
+    return this.#ledger.verify(presentation);
+  }
+
+  setLimits(merchantId: string, limits: Limits): void {
+    this.#ledger.setLimits(merchantId, limits);
+  }
+
+  poll(rows: readonly UnfinishedRow[]): Promise<void> {
+    return this.#ledger.poll(rows);
+  }
+
+  override alarm(): Promise<void> {
+    return this.#ledger.alarm();
+  }
+}
+
+/** The address must be canonical. */
+export function ledgerOf(env: Env, payer: string): DurableObjectStub<PayerLedger> {
+  return env.LEDGERS.getByName(payer);
+}

@@ -1,0 +1,32 @@
+import { isNull, sql } from "drizzle-orm";
+import { openDatabase } from "../core/database.ts";
+import { transactions } from "../core/schema/transactions.ts";
+import { ledgerOf } from "./payer-ledger.ts";
+
+const ROWS_PER_RUN = 500;
+const LEDGERS_AT_ONCE = 25;
+
+/** Has the ledgers look at the payments that D1 shows as unfinished. Gives how many there were. */
+export async function pollUnfinished(env: Env): Promise<number> {
+  const { id, merchantId, fromAddress, claimKey, createdAtMs, endedAtMs } = transactions;
+  // In random order, so that in a backlog no payment is passed over run after run.
+  const rows = await openDatabase(env)
+    .select({ id, merchantId, payer: fromAddress, claimKey, createdAtMs })
+    .from(transactions)
+    .where(isNull(endedAtMs))
+    .orderBy(sql`random()`)
+    .limit(ROWS_PER_RUN);
+
+  const queue = [...Map.groupBy(rows, (row) => row.payer)];
+  const faults: unknown[] = [];
+  const drain = async (): Promise<void> => {
+    for (let next = queue.pop(); next; next = queue.pop()) {
+      await ledgerOf(env, next[0])
+        .poll(next[1])
+        .catch((thrown: unknown) => faults.push(thrown));
+    }
+  };
+  await Promise.all(Array.from({ length: LEDGERS_AT_ONCE }, drain));
+  if (faults.length > 0) throw new Error(`${faults.length} ledgers could not be polled`, { cause: faults[0] });
+  return rows.length;
+}
