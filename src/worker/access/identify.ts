@@ -6,6 +6,7 @@ import type { Call } from "../core/http.ts";
 import { sha256Hex } from "../core/ids.ts";
 import { apiKeys, merchants } from "../core/schema/merchants.ts";
 import { isSameSecret } from "../core/secrets.ts";
+import { readAdminToken } from "../core/settings.ts";
 import { isApiKey } from "./api-keys.ts";
 
 /** Whose credential a request carries. Only the gate knows whether it is still in force. */
@@ -39,10 +40,10 @@ export async function identify({ request, db }: Call): Promise<Identity> {
   return identity;
 }
 
-export function requireOperator({ request, settings }: Call): void {
+export function requireOperator({ request, env }: Call): void {
   const token = bearerToken(request);
   if (!token) throw new ApiError("MISSING_AUTH_HEADER", { message: "Missing admin token" });
-  if (!isSameSecret(token, settings.ADMIN_TOKEN)) {
+  if (!isSameSecret(token, readAdminToken(env))) {
     throw new ApiError("INVALID_API_KEY", { message: "Invalid admin token" });
   }
 }

@@ -41,6 +41,8 @@ export interface RouteSpec<
   /** 200 unless given. */
   readonly status?: 201 | 204;
   readonly reply?: Reply;
+  /** What the handler may answer with a `Response` of its own. */
+  readonly otherReplies?: readonly { status: number; description: string; type: string; schema: z.ZodType }[];
   /** Beside those that any route of its kind can give. */
   readonly errors?: readonly ErrorCode[];
   /** Fields that this route adds to each of its errors. */

@@ -45,6 +45,11 @@ export function readSettings(env: Env): Settings {
   throw new ApiError("MISCONFIGURED", { retryAfterSeconds: 30 }, { cause });
 }
 
+/** Readable while other settings are not valid, so that the operator can ask which they are. */
+export function readAdminToken(env: Env): string {
+  return Settings.in.pick({ ADMIN_TOKEN: true }).safeParse(env).data?.ADMIN_TOKEN ?? readSettings(env).ADMIN_TOKEN;
+}
+
 export function enabledNetworks(settings: Settings): Network[] {
   return NETWORKS.filter((network) => network.id in settings.RPC_URLS);
 }
