@@ -1,2 +1,64 @@
+import { z } from "zod";
+import { AnyAddress } from "./addresses.ts";
+import { BaseUnits, Digits } from "./amounts.ts";
+import { Echoed, Name } from "./fields.ts";
+import { PageQuery, pageOf } from "./pages.ts";
+
 export const AGENT_STATUSES = ["active", "paused", "revoked"] as const;
 export type AgentStatus = (typeof AGENT_STATUSES)[number];
+
+export const Agent = z
+  .object({
+    id: z.uuid(),
+    name: z.string(),
+    address: z.string(),
+    solanaAddress: z.string().meta({ description: "The same as `address`, on every chain" }),
+    status: z.enum(AGENT_STATUSES),
+    maxPerTransaction: Digits.nullable(),
+    maxPerDay: Digits.nullable(),
+    spentToday: Digits.meta({ description: "All its payments since midnight UTC that have not failed" }),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "Agent" });
+export type Agent = z.infer<typeof Agent>;
+
+export const AgentPage = pageOf(Agent);
+
+export const AgentQuery = PageQuery.extend({ status: z.enum(AGENT_STATUSES).optional() });
+export type AgentQuery = z.input<typeof AgentQuery>;
+
+const Limit = BaseUnits.nullish().meta({ description: "USDC in base units; null is no limit" });
+
+const settable = {
+  name: Name.optional(),
+  status: z.enum(AGENT_STATUSES).optional(),
+  maxPerTransaction: Limit,
+  maxPerDay: Limit,
+};
+
+export const CreateAgent = z
+  .strictObject({
+    address: AnyAddress.optional().meta({ description: "The payer's Solana or EVM address. Required" }),
+    solanaAddress: AnyAddress.optional().meta({ description: "Another name for `address`" }),
+    ...settable,
+  })
+  .transform(({ address, solanaAddress, ...fields }, context) => {
+    const given = address ?? solanaAddress;
+    if (given && given === (solanaAddress ?? given)) return { ...fields, address: given };
+    const message = given ? "address and solanaAddress differ" : "Expected a Solana or an EVM address";
+    context.addIssue({ code: "custom", path: ["address"], message });
+    return z.NEVER;
+  });
+export type CreateAgent = z.input<typeof CreateAgent>;
+
+export const UpdateAgent = z
+  .strictObject({
+    ...settable,
+    id: Echoed,
+    address: Echoed,
+    solanaAddress: Echoed,
+    spentToday: Echoed,
+    createdAt: Echoed,
+  })
+  .meta({ id: "UpdateAgent" });
+export type UpdateAgent = z.input<typeof UpdateAgent>;

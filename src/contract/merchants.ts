@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { EvmAddress, SolanaAddress } from "./addresses.ts";
-import { Digits, wholeNumber } from "./amounts.ts";
+import { BaseUnits, Digits, wholeNumber } from "./amounts.ts";
+import { Name } from "./fields.ts";
 import { findNetwork } from "./networks.ts";
+import { pageOf } from "./pages.ts";
 
 export const MODES = ["live", "test"] as const;
 export const TIERS = ["standard", "pro"] as const;
@@ -10,8 +12,6 @@ export type Tier = (typeof TIERS)[number];
 /** Cloudflare's location hints. */
 export const REGIONS = ["wnam", "enam", "sam", "weur", "eeur", "apac", "oc", "afr", "me"] as const;
 export type Region = (typeof REGIONS)[number];
-
-export const Name = z.string().trim().min(1).max(200);
 
 /** A network by its CAIP-2 id or short name. */
 export const KnownNetwork = z.string().refine((spelling) => findNetwork(spelling) !== undefined, "Unknown network");
@@ -22,6 +22,8 @@ export const RateLimits = z
   .strictObject({ global: PerMinute, settle: PerMinute, verify: PerMinute, write: PerMinute })
   .meta({ description: "Requests a minute, for each key" });
 export type RateLimits = z.infer<typeof RateLimits>;
+
+const GasBudget = wholeNumber("Expected a whole number of lamports or wei");
 
 export const CreateMerchant = z
   .strictObject({
@@ -34,12 +36,44 @@ export const CreateMerchant = z
     mode: z.enum(MODES).optional(),
     region: z.enum(REGIONS).nullish(),
     gasBudgets: z
-      .record(KnownNetwork, wholeNumber("Expected a whole number of lamports or wei"))
+      .record(KnownNetwork, GasBudget)
       .nullish()
       .meta({ description: "Network → lamports or wei a UTC day" }),
     allowAnyRecipient: z.boolean().optional(),
   })
   .meta({ id: "CreateMerchant" });
+export type CreateMerchant = z.input<typeof CreateMerchant>;
+
+/** What a merchant can change of itself. */
+export const UpdateProfile = CreateMerchant.pick({ walletAddress: true, evmWalletAddress: true, webhookUrl: true })
+  .extend({
+    name: Name.optional(),
+    supportedChains: z
+      .array(KnownNetwork)
+      .nullish()
+      .meta({ description: "Null is every network of the merchant's mode for which it has a wallet" }),
+    optimisticBelow: BaseUnits.optional().meta({ description: "Smaller payments may be answered early; 0 for none" }),
+    optimisticLossLimit: BaseUnits.optional().meta({ description: "The most that early answers may put at risk" }),
+  })
+  .meta({ id: "UpdateProfile" });
+export type UpdateProfile = z.input<typeof UpdateProfile>;
+
+const Override = PerMinute.nullish();
+
+/** What the operator can change of a merchant. */
+export const UpdateMerchant = UpdateProfile.extend({
+  ...CreateMerchant.pick({ tier: true, region: true, allowAnyRecipient: true }).shape,
+  rateLimits: z
+    .strictObject({ global: Override, settle: Override, verify: Override, write: Override })
+    .nullish()
+    .meta({ description: "Merged into the overrides. Null, for one or for all, restores the tier's" }),
+  gasBudgets: z
+    .record(KnownNetwork, GasBudget.nullable())
+    .nullish()
+    .meta({ description: "Merged into the overrides. Null, for one or for all, restores the network's default" }),
+  suspended: z.boolean().optional(),
+}).meta({ id: "UpdateMerchant" });
+export type UpdateMerchant = z.input<typeof UpdateMerchant>;
 
 export const Merchant = z
   .object({
@@ -63,6 +97,8 @@ export const Merchant = z
   })
   .meta({ id: "Merchant" });
 export type Merchant = z.infer<typeof Merchant>;
+
+export const MerchantPage = pageOf(Merchant);
 
 export const CreatedMerchant = z
   .object({ merchant: Merchant, apiKey: z.string(), webhookSecret: z.string() })

@@ -1,5 +1,8 @@
 import { z } from "zod";
 import { Digits } from "./amounts.ts";
+import { Moment } from "./fields.ts";
+import { KnownNetwork } from "./merchants.ts";
+import { PageQuery, pageOf } from "./pages.ts";
 import { FAILURE_REASONS } from "./reasons.ts";
 
 export const TRANSACTION_STATUSES = ["pending", "mempool", "optimistic", "confirmed", "failed"] as const;
@@ -27,3 +30,16 @@ export const Transaction = z
   })
   .meta({ id: "Transaction" });
 export type Transaction = z.infer<typeof Transaction>;
+
+export const TransactionPage = pageOf(Transaction);
+
+export const TransactionQuery = PageQuery.extend({
+  status: z.enum(TRANSACTION_STATUSES).optional(),
+  chain: KnownNetwork.optional().meta({ description: "A CAIP-2 id or a short name" }),
+  from: z.string().trim().max(100).optional().meta({ description: "The payer's address" }),
+  to: z.string().trim().max(100).optional().meta({ description: "The recipient's address" }),
+  agent: z.guid().toLowerCase().optional().meta({ description: "The agent's id" }),
+  since: Moment.optional().meta({ description: "Created at or after this ISO 8601 date or time" }),
+  until: Moment.optional().meta({ description: "Created before this ISO 8601 date or time" }),
+});
+export type TransactionQuery = z.input<typeof TransactionQuery>;

@@ -1,16 +1,35 @@
 import { Hono } from "hono";
+import { keyRoutes } from "./access/key-routes.ts";
+import { agentRoutes } from "./agents/routes.ts";
 import { ApiError } from "./core/errors.ts";
 import type { Route } from "./core/http.ts";
-import { createMerchant } from "./merchants/create-merchant.ts";
+import { eventRoutes } from "./events/routes.ts";
+import { operatorMerchantRoutes } from "./merchants/operator-routes.ts";
+import { merchantRoutes } from "./merchants/routes.ts";
+import { referenceRoutes } from "./operations/reference/routes.ts";
+import { operationRoutes } from "./operations/routes.ts";
 import { serve } from "./operations/serve.ts";
+import { paywallRoutes } from "./paywalls/routes.ts";
 import { settlementRoutes } from "./settlement/routes.ts";
-import { getStatus } from "./transactions/get-status.ts";
+import { transactionRoutes } from "./transactions/routes.ts";
+import { webhookRoutes } from "./webhooks/routes.ts";
 
-const routes: readonly Route[] = [...settlementRoutes, getStatus, createMerchant];
+const routes: readonly Route[] = [
+  ...settlementRoutes,
+  ...transactionRoutes,
+  ...agentRoutes,
+  ...paywallRoutes,
+  ...webhookRoutes,
+  ...eventRoutes,
+  ...merchantRoutes,
+  ...keyRoutes,
+  ...operatorMerchantRoutes,
+  ...operationRoutes,
+];
 
 export const app = new Hono<{ Bindings: Env }>({ strict: false });
 
-for (const route of routes) {
+for (const route of [...routes, ...referenceRoutes(routes)]) {
   app.on(route.spec.method, route.spec.path.replace(/\{(\w+)\}/g, ":$1"), (context) => serve(context, route));
 }
 app.all("*", (context) => serve(context, { serve: () => Promise.reject(new ApiError("ROUTE_NOT_FOUND")) }));

@@ -4,6 +4,8 @@ interface Env {
   readonly GATES: DurableObjectNamespace<import("./access/merchant-gate.ts").MerchantGate>;
   readonly LEDGERS: DurableObjectNamespace<import("./settlement/payer-ledger.ts").PayerLedger>;
   readonly RELAYERS: DurableObjectNamespace<import("./chains/evm/relayer.ts").Relayer>;
+  readonly COURIERS: DurableObjectNamespace<import("./webhooks/courier.ts").Courier>;
+  readonly SCOREBOARD: DurableObjectNamespace<import("./operations/metrics/scoreboard.ts").Scoreboard>;
   readonly WEBHOOKS: Queue;
   readonly VERSION?: WorkerVersionMetadata;
 }

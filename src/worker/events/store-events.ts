@@ -1,12 +1,24 @@
-import { type Database, runAtomically, type Statement } from "../core/database.ts";
+import type { Database, Statement } from "../core/database.ts";
+import { attempt } from "../core/log.ts";
 import { type EventRow, events } from "../core/schema/events.ts";
+import { insertDelivery } from "../webhooks/insert-delivery.ts";
+import { queueTickets, Ticket } from "../webhooks/tickets.ts";
 
-/** Stores a change and the events that it causes, all or nothing. An event whose id is already stored is skipped. */
+/**
+ * Stores a change, the events that it causes and their deliveries, all or nothing. An event whose id is already stored
+ * is skipped, so a call can be repeated.
+ */
 export async function storeWithEvents(
-  _env: Env,
+  env: Env,
   db: Database,
   change: readonly Statement[],
   caused: readonly EventRow[],
 ): Promise<void> {
-  await runAtomically(db, [...change, ...caused.map((event) => db.insert(events).values(event).onConflictDoNothing())]);
+  const deliveryInserts = caused.flatMap((event) => insertDelivery(db, event) ?? []);
+  const eventInserts = caused.map((event) => db.insert(events).values(event).onConflictDoNothing());
+  const [first, ...rest] = [...deliveryInserts, ...eventInserts, ...change];
+  if (!first) return;
+  const results: readonly unknown[] = await db.batch([first, ...rest]);
+  const tickets = Ticket.array().parse(results.slice(0, deliveryInserts.length).flat());
+  await attempt("queue webhooks, which the cron will do", () => queueTickets(env, tickets));
 }

@@ -4,12 +4,11 @@ import { getNetwork } from "../../contract/networks.ts";
 import { mintApiKey } from "../access/api-keys.ts";
 import { operatorRoute } from "../access/plain-routes.ts";
 import { canonicalAddress } from "../core/addresses.ts";
-import { invalidField } from "../core/errors.ts";
 import { newId, randomHex } from "../core/ids.ts";
 import { apiKeys, merchants } from "../core/schema/merchants.ts";
 import { seal } from "../core/secrets.ts";
 import { enabledNetworks } from "../core/settings.ts";
-import { findUrlFault } from "../webhooks/check-url.ts";
+import { checkMerchant } from "./check-merchant.ts";
 import { presentMerchant } from "./present-merchant.ts";
 
 export const createMerchant = operatorRoute(
@@ -23,14 +22,9 @@ export const createMerchant = operatorRoute(
     reply: CreatedMerchant,
   },
   async ({ db, settings }, { body }) => {
-    if (!body.walletAddress && !body.evmWalletAddress) {
-      throw invalidField(["walletAddress"], "Expected walletAddress, evmWalletAddress or both");
-    }
-    const urlFault = body.webhookUrl && findUrlFault(body.webhookUrl, settings.ALLOW_LOCAL_WEBHOOKS);
-    if (urlFault) throw invalidField(["webhookUrl"], urlFault);
-
     const id = newId();
     const mode = body.mode ?? (enabledNetworks(settings).some((network) => network.mode === "live") ? "live" : "test");
+    checkMerchant({ ...body, mode }, body, settings);
     const webhookSecret = randomHex(32);
     const budgets = Object.entries(body.gasBudgets ?? {}).map(([name, gas]) => [getNetwork(name).id, String(gas)]);
     const key = mintApiKey({ id, mode }, "First key", SCOPES);

@@ -5,6 +5,8 @@ import { type Call, errorResponse, type Route } from "../core/http.ts";
 import { randomHex } from "../core/ids.ts";
 import { attempt, describeError, log } from "../core/log.ts";
 import { readSettings } from "../core/settings.ts";
+import { countRequest } from "./metrics/count-request.ts";
+import { gasCheck } from "./signers.ts";
 
 function startCall(context: Context<{ Bindings: Env }>): Call {
   const { env } = context;
@@ -28,7 +30,7 @@ function startCall(context: Context<{ Bindings: Env }>): Call {
   };
 }
 
-/** Runs a route: gives the request its id, turns whatever is thrown into an error reply, and logs one line. */
+/** Runs a route: gives the request its id, turns whatever is thrown into an error reply, counts it and logs one line. */
 export async function serve(
   context: Context<{ Bindings: Env }>,
   route: Pick<Route, "serve"> & Partial<Route>,
@@ -44,13 +46,16 @@ export async function serve(
   for (const [name, value] of call.headers) {
     if (!response.headers.has(name)) response.headers.set(name, value);
   }
+  const durationMs = Date.now() - startedAtMs;
+  countRequest(call, route.spec?.path, durationMs);
+  if (call.notes.unavailable === "signer_out_of_gas") gasCheck.ask(call);
   log(response.status >= 500 ? "error" : "info", "Request", {
     requestId: call.requestId,
     method: call.request.method,
     // The pattern and not the path, which may hold anything that a caller pasted.
     route: route.spec?.path,
     status: response.status,
-    durationMs: Date.now() - startedAtMs,
+    durationMs,
     ...call.notes,
   });
   return response;

@@ -1,3 +1,4 @@
+import { sql } from "drizzle-orm";
 import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import { AGENT_STATUSES } from "../../../contract/agents.ts";
 
@@ -14,11 +15,17 @@ export const agents = sqliteTable(
     maxPerDay: integer("max_per_day"),
     /** Counts the merchant's changes. It is 0 for an agent that only a payment has registered. */
     revision: integer("revision").notNull().default(0),
+    /** The last revision that the payer's ledger is known to have. */
+    enforcedRevision: integer("enforced_revision").notNull().default(0),
+    /** The last UTC day on which it paid, in days since 1970, and what it spent then. Triggers keep both. */
+    spentDay: integer("spent_day").notNull().default(0),
+    spentAmount: integer("spent_amount").notNull().default(0),
     createdAtMs: integer("created_at_ms").notNull(),
   },
   (table) => [
     index("agents_newest").on(table.merchantId, table.createdAtMs, table.id),
     index("agents_by_status").on(table.merchantId, table.status, table.createdAtMs, table.id),
+    index("agents_unenforced").on(table.id).where(sql`enforced_revision < revision`),
   ],
 );
 export type AgentRow = typeof agents.$inferSelect;

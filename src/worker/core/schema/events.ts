@@ -11,6 +11,9 @@ export const events = sqliteTable(
     data: text("data", { mode: "json" }).$type<Record<string, unknown>>().notNull(),
     createdAtMs: integer("created_at_ms").notNull(),
   },
-  (table) => [index("events_newest").on(table.merchantId, table.createdAtMs, table.id)],
+  (table) => [
+    index("events_newest").on(table.merchantId, table.createdAtMs, table.id),
+    index("events_by_type").on(table.merchantId, table.type, table.createdAtMs, table.id),
+  ],
 );
 export type EventRow = typeof events.$inferSelect;

@@ -1,0 +1,87 @@
+import { z } from "zod";
+import { Digits } from "./amounts.ts";
+
+export const JobHealth = z
+  .object({
+    enabled: z.boolean(),
+    running: z.boolean(),
+    degraded: z.boolean().meta({ description: "Three errors in a row, or five missed runs" }),
+    lastCycleAt: z.iso.datetime().nullable(),
+    lastRunAt: z.iso.datetime().nullable().meta({ description: "The same as `lastCycleAt`" }),
+    cycleCount: z.int(),
+    processedCount: z.int(),
+    consecutiveErrors: z.int(),
+    lastError: z.string().nullable(),
+  })
+  .meta({ id: "JobHealth" });
+export type JobHealth = z.infer<typeof JobHealth>;
+
+export const Health = z
+  .object({
+    status: z.enum(["ok", "degraded", "shutting_down"]).meta({ description: "All but `ok` come with status 503" }),
+    service: z.literal("farebox"),
+    timestamp: z.iso.datetime(),
+    uptime: z.int().meta({ description: "Seconds since the deploy" }),
+    database: z.enum(["connected", "disconnected"]),
+    settings: z.enum(["valid", "invalid"]),
+    networksOutOfGas: z.array(z.string()).meta({ description: "Where a signer cannot pay for one more payment" }),
+    workers: z.record(z.string(), JobHealth),
+  })
+  .meta({ id: "Health" });
+export type Health = z.infer<typeof Health>;
+
+const Counts = z.record(z.string(), z.int());
+
+const Latency = z
+  .object({ p50: z.number(), p95: z.number(), p99: z.number(), count: z.int() })
+  .meta({ description: "Milliseconds, over the last 1,000 calls; `count` is of all" });
+
+export const Metrics = z
+  .object({
+    uptime: z.int().meta({ description: "Seconds since the deploy" }),
+    settlements: z.object({
+      total: z.int(),
+      byChain: Counts,
+      byStatus: z.object({ success: z.int(), failure: z.int() }),
+    }),
+    verifications: z.object({ total: z.int(), valid: z.int(), invalid: z.int() }),
+    latency: z.object({ settle: Latency, verify: Latency }),
+    errors: z.object({ total: z.int(), byRoute: Counts }),
+  })
+  .meta({ id: "Metrics" });
+export type Metrics = z.infer<typeof Metrics>;
+
+export const Signer = z
+  .object({
+    network: z.string(),
+    address: z.string(),
+    gasToken: z.string(),
+    balance: Digits.nullable().meta({ description: "In lamports or wei; null when no endpoint answered" }),
+    hasGas: z.boolean().nullable().meta({ description: "Whether the balance pays for one more payment" }),
+    backlog: z.int().nullable().meta({ description: "Transactions signed and not yet in a block, on EVM" }),
+  })
+  .meta({ id: "Signer" });
+export type Signer = z.infer<typeof Signer>;
+
+export const SignerList = z.object({ items: z.array(Signer) });
+export type SignerList = z.infer<typeof SignerList>;
+
+export const Diagnostics = z
+  .object({
+    invalidSettings: z.array(z.object({ setting: z.string(), problem: z.string() })),
+    endpoints: z
+      .array(
+        z.object({
+          network: z.string(),
+          index: z.int().meta({ description: "Its place in `RPC_URLS`, from 0" }),
+          state: z.enum(["ok", "unreachable", "wrong_network"]),
+        }),
+      )
+      .meta({ description: "Empty while a setting is invalid" }),
+    signers: z.array(Signer).meta({ description: "Empty while a setting is invalid" }),
+    database: Health.shape.database,
+    missingMigrations: z.array(z.string()).nullable().meta({ description: "Null when the database did not answer" }),
+    cronLastRanAt: z.iso.datetime().nullable(),
+  })
+  .meta({ id: "Diagnostics" });
+export type Diagnostics = z.infer<typeof Diagnostics>;

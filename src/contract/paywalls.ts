@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { Digits, parseUsdc } from "./amounts.ts";
+import { Echoed } from "./fields.ts";
+import { KnownNetwork } from "./merchants.ts";
+import { NETWORKS } from "./networks.ts";
+import { PageQuery, pageOf } from "./pages.ts";
+
+const PATTERN = /^(?:(?:GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|\*) +)?[/*][^\s?#\p{Cc}]*$/iu;
+
+const EndpointPattern = z
+  .string()
+  .trim()
+  .max(500)
+  .refine((text) => PATTERN.test(text), 'Expected a method and a path with no query, such as "GET /api/weather"')
+  .transform((text) => text.replace(/^(\S+) +/, (_, method: string) => `${method.toUpperCase()} `))
+  .meta({ description: "A method and a path, which may hold `:params` and `*`", examples: ["GET /api/weather"] });
+
+/** Equal for patterns that differ only in letter case, a trailing slash or their parameters' names. */
+export function patternKey(pattern: string): string {
+  const withMethod = pattern.includes(" ") ? pattern : `* ${pattern}`;
+  return withMethod
+    .toLowerCase()
+    .replace(/\/:\w+/g, "/:")
+    .replace(/\/$/, "");
+}
+
+const Price = z
+  .union([z.string(), z.number()])
+  .transform((value) => String(value).trim().replace(/^\./, "0."))
+  .refine((text) => {
+    const amount = parseUsdc(text) ?? 0n;
+    return amount > 0n && amount <= Number.MAX_SAFE_INTEGER;
+  }, 'Expected a price in USDC above zero, with six decimals at most, such as "0.01"')
+  .meta({ description: "In USDC, not base units", examples: ["0.01"] });
+
+const Offer = z.object({ network: z.string(), asset: z.string(), payTo: z.string(), amount: Digits });
+
+export const Paywall = z
+  .object({
+    id: z.uuid(),
+    endpointPattern: z.string(),
+    amount: z.string().meta({ description: "In USDC, not base units" }),
+    chains: z.array(z.string()).nullable().meta({ description: "Null is all that the merchant supports" }),
+    offers: z.array(Offer).meta({ description: "The terms on each of `chains` that the merchant supports now" }),
+    description: z.string().nullable(),
+    isActive: z.boolean(),
+    createdAt: z.iso.datetime(),
+    updatedAt: z.iso.datetime(),
+  })
+  .meta({ id: "Paywall" });
+export type Paywall = z.infer<typeof Paywall>;
+
+export const PaywallPage = pageOf(Paywall);
+
+export const PaywallQuery = PageQuery.extend({
+  active: z.stringbool().optional().meta({ description: "`true` or `false`" }),
+});
+export type PaywallQuery = z.input<typeof PaywallQuery>;
+
+export const CreatePaywall = z
+  .strictObject({
+    endpointPattern: EndpointPattern,
+    amount: Price,
+    chains: z
+      .array(KnownNetwork)
+      .min(1, "Expected a network, or null for all")
+      .max(2 * NETWORKS.length)
+      .nullish(),
+    description: z.string().max(1000).nullish(),
+    isActive: z.boolean().optional(),
+  })
+  .meta({ id: "CreatePaywall" });
+export type CreatePaywall = z.input<typeof CreatePaywall>;
+
+export const UpdatePaywall = CreatePaywall.partial()
+  .extend({ id: Echoed, offers: Echoed, createdAt: Echoed, updatedAt: Echoed })
+  .meta({ id: "UpdatePaywall" });
+export type UpdatePaywall = z.input<typeof UpdatePaywall>;

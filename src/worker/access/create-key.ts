@@ -1,0 +1,37 @@
+import { and, eq, isNull, lt } from "drizzle-orm";
+import { type ApiKey, type CreatedKey, MAX_KEYS_IN_FORCE, SCOPES, type Scope } from "../../contract/keys.ts";
+import type { Mode } from "../../contract/networks.ts";
+import type { Database } from "../core/database.ts";
+import { firstOr } from "../core/rows.ts";
+import { type ApiKeyRow, apiKeys } from "../core/schema/merchants.ts";
+import { selectRowIf } from "../core/select-row.ts";
+import { toIso } from "../core/time.ts";
+import { mintApiKey } from "./api-keys.ts";
+
+export function presentKey(row: ApiKeyRow): ApiKey {
+  return {
+    id: row.id,
+    name: row.name,
+    prefix: row.prefix,
+    scopes: row.scopes,
+    createdAt: toIso(row.createdAtMs),
+    revokedAt: row.revokedAtMs === null ? null : toIso(row.revokedAtMs),
+  };
+}
+
+/** The gate need not be told: it reloads when it meets a key that it does not know. */
+export async function createKey(
+  db: Database,
+  merchant: { readonly id: string; readonly mode: Mode },
+  name: string,
+  scopes: readonly Scope[],
+): Promise<CreatedKey> {
+  const ordered = SCOPES.filter((scope) => scopes.includes(scope));
+  const { apiKey, row } = mintApiKey(merchant, name, ordered);
+  const inForce = db.$count(apiKeys, and(eq(apiKeys.merchantId, merchant.id), isNull(apiKeys.revokedAtMs)));
+  const stored = await db
+    .insert(apiKeys)
+    .select(selectRowIf(apiKeys, row, lt(inForce, MAX_KEYS_IN_FORCE)))
+    .returning();
+  return { ...presentKey(firstOr("TOO_MANY_KEYS", stored)), apiKey };
+}

@@ -1,0 +1,20 @@
+import { integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
+
+export const jobRuns = sqliteTable("job_runs", {
+  name: text("name").primaryKey(),
+  startedAtMs: integer("started_at_ms").notNull(),
+  finishedAtMs: integer("finished_at_ms"),
+  isRunning: integer("is_running", { mode: "boolean" }).notNull(),
+  cycleCount: integer("cycle_count").notNull().default(0),
+  processedCount: integer("processed_count").notNull().default(0),
+  consecutiveErrors: integer("consecutive_errors").notNull().default(0),
+  lastError: text("last_error"),
+});
+export type JobRunRow = typeof jobRuns.$inferSelect;
+
+/** What the last look at each network's signers found. */
+export const gasChecks = sqliteTable("gas_checks", {
+  networkId: text("network_id").primaryKey(),
+  hasGas: integer("has_gas", { mode: "boolean" }).notNull(),
+  checkedAtMs: integer("checked_at_ms").notNull(),
+});

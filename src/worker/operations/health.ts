@@ -1,0 +1,62 @@
+import { eq } from "drizzle-orm";
+import { Health } from "../../contract/operations.ts";
+import { publicRoute } from "../access/plain-routes.ts";
+import type { Call } from "../core/http.ts";
+import { attempt } from "../core/log.ts";
+import { gasChecks, jobRuns } from "../core/schema/operations.ts";
+import { checkSettings } from "../core/settings.ts";
+import { SECOND_MS, toIso, within } from "../core/time.ts";
+import { JOBS } from "./jobs.ts";
+import { judgeJob } from "./judge-job.ts";
+import { gasCheck } from "./signers.ts";
+import { uptimeSeconds } from "./uptime.ts";
+
+const DATABASE_TIMEOUT_MS = 5 * SECOND_MS;
+const GAS_RECHECK_MS = 3 * SECOND_MS;
+
+async function readHealth(call: Call): Promise<Health> {
+  const { db, env } = call;
+  const checked = checkSettings(env);
+  const settings = "settings" in checked ? checked.settings : undefined;
+  const reading = attempt("read the service's state", () =>
+    db.batch([db.select().from(jobRuns), db.select().from(gasChecks).where(eq(gasChecks.hasGas, false))]),
+  );
+  const stored = await within(DATABASE_TIMEOUT_MS, reading);
+  const [runs, failedChecks] = stored ?? [[], []];
+  const nowMs = Date.now();
+
+  const outOfGas = failedChecks.filter(({ networkId }) => settings?.RPC_URLS[networkId]);
+  // So that funding a signer shows in seconds too, and not only at the cron's next run.
+  if (outOfGas.some(({ checkedAtMs }) => nowMs - checkedAtMs > GAS_RECHECK_MS)) gasCheck.ask(call);
+
+  const jobs = JOBS.map(({ name, everyMs, run }) => {
+    const last = runs.find((row) => row.name === name);
+    return [name, judgeJob({ everyMs, enabled: run !== null }, last, nowMs)] as const;
+  });
+  const isSound = settings && stored && outOfGas.length === 0 && jobs.every(([, job]) => !job.degraded);
+  return {
+    status: settings?.DRAINING ? "shutting_down" : isSound ? "ok" : "degraded",
+    service: "farebox",
+    timestamp: toIso(nowMs),
+    uptime: uptimeSeconds(env, nowMs),
+    database: stored ? "connected" : "disconnected",
+    settings: settings ? "valid" : "invalid",
+    networksOutOfGas: outOfGas.map(({ networkId }) => networkId),
+    workers: Object.fromEntries(jobs),
+  };
+}
+
+export const getHealth = publicRoute(
+  {
+    method: "get",
+    path: "/health",
+    tag: "Service",
+    summary: "Check the database, the settings, the signers and the background jobs",
+    reply: Health,
+    otherReplies: [{ status: 503, description: "Degraded or shutting down", type: "application/json", schema: Health }],
+  },
+  async (call) => {
+    const health = await readHealth(call);
+    return health.status === "ok" ? health : Response.json(health, { status: 503, headers: { "Retry-After": "1" } });
+  },
+);

@@ -1,0 +1,50 @@
+import { and, eq, exists, isNull, sql } from "drizzle-orm";
+import type { Database } from "../core/database.ts";
+import { newId } from "../core/ids.ts";
+import { type DeliveryRow, deliveries } from "../core/schema/deliveries.ts";
+import { type EventRow, events } from "../core/schema/events.ts";
+import { selectRowIf } from "../core/select-row.ts";
+import { SECOND_MS } from "../core/time.ts";
+import type { Posted } from "./post-webhook.ts";
+import { retryDelaySeconds } from "./schedule.ts";
+import { queueTickets, TICKET_COLUMNS } from "./tickets.ts";
+
+/** Stores how an attempt went, and schedules the next one or gives the delivery up. */
+export async function recordAttempt(env: Env, db: Database, claimed: DeliveryRow, posted: Posted): Promise<void> {
+  const nowMs = Date.now();
+  const result = { statusCode: posted.statusCode, turn: sql`${deliveries.turn} + 1` };
+  if (posted.kind === "delivered") {
+    // Whatever the turn: a success also ends a retry that was asked for meanwhile.
+    await db
+      .update(deliveries)
+      .set({ ...result, status: "delivered", lastError: null, dueAtMs: null, deliveredAtMs: nowMs })
+      .where(and(eq(deliveries.id, claimed.id), isNull(deliveries.deliveredAtMs)));
+    return;
+  }
+
+  const failure = { ...result, lastError: posted.error };
+  const stillClaimed = and(eq(deliveries.id, claimed.id), eq(deliveries.turn, claimed.turn));
+  const delaySeconds = retryDelaySeconds(claimed.step);
+  if (delaySeconds === undefined) {
+    const isStillClaimed = exists(db.select({ id: deliveries.id }).from(deliveries).where(stillClaimed));
+    await db.batch([
+      db.insert(events).select(selectRowIf(events, droppedEvent(claimed, posted.error, nowMs), isStillClaimed)),
+      db
+        .update(deliveries)
+        .set({ ...failure, status: "failed", dueAtMs: null })
+        .where(stillClaimed),
+    ]);
+    return;
+  }
+  const tickets = await db
+    .update(deliveries)
+    .set({ ...failure, status: "retrying", dueAtMs: nowMs + delaySeconds * SECOND_MS })
+    .where(stillClaimed)
+    .returning(TICKET_COLUMNS);
+  await queueTickets(env, tickets, delaySeconds);
+}
+
+function droppedEvent({ id, merchantId, event, attempts }: DeliveryRow, lastError: string, nowMs: number): EventRow {
+  const data = { delivery: { id, event, attempts, lastError } };
+  return { id: newId(nowMs), merchantId, type: "webhook.dropped", data, createdAtMs: nowMs };
+}
