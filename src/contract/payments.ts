@@ -34,7 +34,7 @@ const PaymentRequirements = z
 
 export const PaymentRequest = z
   .object({
-    x402Version: z.literal([1, 2, "1", "2"]).nullish(),
+    x402Version: z.union([z.literal(1), z.literal(2), z.enum(["1", "2"])], "Expected 1 or 2").nullish(),
     paymentPayload: JsonObject.meta({ description: "The x402 payment, v1 or v2, as the payer's client made it" }),
     paymentRequirements: z.preprocess(withV2Names, PaymentRequirements),
   })
