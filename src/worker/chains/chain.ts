@@ -53,7 +53,7 @@ export interface Valid<Plan = unknown> {
   readonly kind: "valid";
   /** A plain transfer of the signer's own tokens, with time to land: the only kind that may be answered early. */
   readonly isPlain: boolean;
-  /** Whether it draws on the balance that `balanceOf` reads. */
+  /** Whether all that it needs is the balance that `balanceOf` reads. If not, it waits for the payer's other payments. */
   readonly spendsOwnBalance: boolean;
   /** Null where the check read none. */
   readonly balance: Balance | null;

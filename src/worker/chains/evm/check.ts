@@ -15,9 +15,8 @@ import type { Authorization } from "./decode.ts";
 import type { EvmSetup } from "./evm-setup.ts";
 import { bundle } from "./multicall.ts";
 import type { Plan } from "./plan.ts";
-import { paymentSteps, type Simulation, simulate } from "./simulate.ts";
+import { hasCode, type Simulation, simulate } from "./simulate.ts";
 import { transferCall } from "./usdc.ts";
-import { Bytes } from "./wire.ts";
 
 /** About half as much again as a plain transfer to a new holder uses. Only what is used is paid for. */
 export const PLAIN_GAS = 160_000n;
@@ -72,11 +71,11 @@ async function readFacts(setup: EvmSetup, authorization: Authorization): Promise
     const facts = await attempt("simulate", () =>
       setup.rpc.ask(
         async (node): Promise<Facts> => {
-          const [simulation, code] = await Promise.all([
+          const [simulation, isContract] = await Promise.all([
             simulate(node, setup, authorization),
-            node.call("eth_getCode", [authorization.from, "latest"], Bytes),
+            hasCode(node, authorization.from),
           ]);
-          return { ...simulation, hasCode: code !== "0x" };
+          return { ...simulation, hasCode: isContract };
         },
         { isDoubtful: (facts) => facts.revert !== null || isStale(facts), heightOf: (facts) => facts.blockNumber },
       ),
@@ -120,18 +119,19 @@ export async function check(
   // A node that is behind may not know of the payer's money or wallet yet.
   if (fault) return isStale(facts) ? unavailable("rpc_unreachable") : fault;
 
-  const steps = paymentSteps(setup, authorization);
-  const needsDeployment = !facts.hasCode && steps.length > 1;
-  const isSmart = facts.hasCode || needsDeployment;
+  const { deployment } = facts;
+  const transfer = transferCall(setup.network.usdc, authorization);
+  const isSmart = facts.hasCode || deployment !== undefined;
   const hasTime = toMs(authorization.validBefore) - Date.now() >= MIN_OPTIMISTIC_LIFE_MS;
   return {
     kind: "valid",
     isPlain: !isSmart && hasTime && !isStale(facts),
-    spendsOwnBalance: true,
+    // A second deployment can burn all its gas, so such payments go one at a time.
+    spendsOwnBalance: !deployment,
     balance: { amount: facts.balance, height: facts.blockNumber },
     plan: {
       authorization,
-      call: needsDeployment ? bundle(steps) : transferCall(setup.network.usdc, authorization),
+      call: deployment ? bundle([deployment, transfer]) : transfer,
       gas: isSmart ? setup.smartWalletMaxGas : PLAIN_GAS,
     },
   };

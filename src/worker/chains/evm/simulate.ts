@@ -1,13 +1,16 @@
-import { decodeErrorResult, type Hex } from "viem";
+import { type Address, decodeErrorResult, type Hex } from "viem";
 import { scrub } from "../../core/log.ts";
 import { type Endpoint, NodeError } from "../endpoint.ts";
 import type { Authorization } from "./decode.ts";
 import type { EvmSetup } from "./evm-setup.ts";
 import { BLOCK_NUMBER, BLOCK_TIME, multicall, type Step, toWord } from "./multicall.ts";
-import { balanceCall, type ContractCall, isUsedCall, transferCall, unwrap } from "./usdc.ts";
+import { balanceCall, isUsedCall, transferCall, unwrap } from "./usdc.ts";
+import { Bytes } from "./wire.ts";
 
 /** The chain's latest block, as it bears on one authorization. */
 export interface Simulation {
+  /** What has to run before the transfer. */
+  readonly deployment: Step | undefined;
   readonly blockNumber: bigint;
   readonly blockTimeSeconds: bigint;
   readonly balance: bigint;
@@ -16,21 +19,21 @@ export interface Simulation {
   readonly revert: string | null;
 }
 
-/** The call that deploys the payer's wallet, if the signature has one and its factory is allowed. */
-export function allowedDeployment(
-  { walletFactories }: EvmSetup,
-  { signature }: Authorization,
-): ContractCall | undefined {
-  const { deployment } = unwrap(signature);
-  return walletFactories.some((factory) => factory.toLowerCase() === deployment?.to.toLowerCase())
-    ? deployment
-    : undefined;
+export async function hasCode(endpoint: Endpoint, address: Address): Promise<boolean> {
+  return (await endpoint.call("eth_getCode", [address, "latest"], Bytes)) !== "0x";
 }
 
-/** The deployment may fail, since the wallet can be there by the time that it runs. */
-export function paymentSteps(setup: EvmSetup, authorization: Authorization): Step[] {
-  const deployment = allowedDeployment(setup, authorization);
-  return [...(deployment ? [{ ...deployment, mayFail: true }] : []), transferCall(setup.network.usdc, authorization)];
+/** The call that deploys the payer's wallet, if its factory is allowed and the wallet is not there yet. */
+async function findDeployment(
+  endpoint: Endpoint,
+  setup: EvmSetup,
+  { from, signature }: Authorization,
+): Promise<Step | undefined> {
+  const { deployment } = unwrap(signature);
+  if (!deployment || !setup.walletFactories.some((factory) => factory.toLowerCase() === deployment.to.toLowerCase()))
+    return undefined;
+  // It may fail without harm, since someone else can deploy the wallet before this runs.
+  return (await hasCode(endpoint, from)) ? undefined : { ...deployment, mayFail: true };
 }
 
 function describeRevert(data: Hex): string {
@@ -45,7 +48,8 @@ function describeRevert(data: Hex): string {
 export async function simulate(endpoint: Endpoint, setup: EvmSetup, authorization: Authorization): Promise<Simulation> {
   const { usdc } = setup.network;
   const reads = [BLOCK_NUMBER, BLOCK_TIME, balanceCall(usdc, authorization.from), isUsedCall(usdc, authorization)];
-  const steps = paymentSteps(setup, authorization).map((step) => ({ ...step, mayFail: true }));
+  const deployment = await findDeployment(endpoint, setup, authorization);
+  const steps = [...(deployment ? [deployment] : []), { ...transferCall(usdc, authorization), mayFail: true }];
   const results = await multicall(endpoint, [...reads, ...steps], { gas: setup.smartWalletMaxGas }).catch(
     (thrown: unknown) => {
       // A wallet that burns all the gas takes the whole call down with it.
@@ -55,6 +59,7 @@ export async function simulate(endpoint: Endpoint, setup: EvmSetup, authorizatio
   );
   const transfer = results.length > reads.length ? results.at(-1) : undefined;
   return {
+    deployment,
     blockNumber: toWord(results[0]),
     blockTimeSeconds: toWord(results[1]),
     balance: toWord(results[2]),

@@ -5,7 +5,7 @@ import type { Authorization } from "./decode.ts";
 import type { EvmSetup } from "./evm-setup.ts";
 import { BLOCK_TIME, multicall, toWord } from "./multicall.ts";
 import { type Simulation, simulate } from "./simulate.ts";
-import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, isUsedCall, showsPayment, toTopic } from "./usdc.ts";
+import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, findSpend, isUsedCall, showsPayment, toTopic } from "./usdc.ts";
 import { Log, type Receipt, readReceipt } from "./wire.ts";
 
 /** Within what most providers let one `eth_getLogs` cover. */
@@ -75,7 +75,8 @@ async function trace(
   const log = logs.find((each) => each.topics[1] === topics[1] && each.topics[2] === topics[2]);
   if (log?.topics[0] === AUTHORIZATION_CANCELED) return { kind: "cancelled" };
   const receipt = log && (await readReceipt(endpoint, log.transactionHash));
-  // A receipt without that log would be a node's mistake, and must not pass for proof of another spend.
-  if (!receipt?.logs.some((each) => each.topics.join() === log?.topics.join())) return { kind: "untraced" };
-  return showsPayment(receipt.logs, usdc, authorization) ? { kind: "paid", receipt } : { kind: "spent_elsewhere" };
+  const spend = receipt && findSpend(receipt.logs, usdc, authorization);
+  // A receipt that shows no transfer is a node's mistake, and must not pass for proof of another spend.
+  if (!receipt || !spend) return { kind: "untraced" };
+  return spend === "this_payment" ? { kind: "paid", receipt } : { kind: "spent_elsewhere" };
 }

@@ -59,10 +59,19 @@ export function toTopic(address: string): Hex {
   return pad(`0x${address.slice(2).toLowerCase()}`);
 }
 
-/** Whether these logs show this very authorization moving its money. USDC logs the use, and then the transfer. */
-export function showsPayment(logs: readonly Log[], usdc: Address, { from, to, value, nonce }: Authorization): boolean {
+/** What these logs show the authorization's nonce being spent on. USDC logs the use, and then the transfer. */
+export function findSpend(
+  logs: readonly Log[],
+  usdc: Address,
+  { from, to, value, nonce }: Authorization,
+): "this_payment" | "another" | undefined {
   const own = logs.filter((log) => log.address === usdc.toLowerCase());
   const use = own.findIndex((log) => log.topics.join() === [AUTHORIZATION_USED, toTopic(from), nonce].join());
   const transfer = use === -1 ? undefined : own[use + 1];
-  return transfer?.topics.join() === [TRANSFER, toTopic(from), toTopic(to)].join() && BigInt(transfer.data) === value;
+  if (transfer?.topics[0] !== TRANSFER || transfer.topics[1] !== toTopic(from)) return undefined;
+  return transfer.topics[2] === toTopic(to) && BigInt(transfer.data) === value ? "this_payment" : "another";
+}
+
+export function showsPayment(logs: readonly Log[], usdc: Address, authorization: Authorization): boolean {
+  return findSpend(logs, usdc, authorization) === "this_payment";
 }

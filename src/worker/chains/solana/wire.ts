@@ -35,8 +35,10 @@ export class Wire {
   readMessage(): CompiledTransactionMessage | undefined {
     if (this.#bytes.length > MAX_TRANSACTION_BYTES || this.signatureCount === 0) return undefined;
     try {
-      const [message, end] = messageDecoder.read(this.messageBytes, 0);
-      const isWhole = end === this.messageBytes.length && message.header.numSignerAccounts === this.signatureCount;
+      // The decoder reads a count of lookup tables after a legacy message too, so it is given one to read.
+      const [message, end] = messageDecoder.read(Buffer.concat([this.messageBytes, Buffer.of(0)]), 0);
+      const length = message.version === "legacy" ? end - 1 : end;
+      const isWhole = length === this.messageBytes.length && message.header.numSignerAccounts === this.signatureCount;
       const isKnown = message.version === "legacy" || message.version === 0;
       return isWhole && isKnown && message.staticAccounts.length >= this.signatureCount ? message : undefined;
     } catch {
