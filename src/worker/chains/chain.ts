@@ -97,6 +97,8 @@ export type Outcome<State = unknown> =
   | { readonly status: "confirmed"; readonly hash: string; readonly height: bigint; readonly gasCost: bigint }
   /** The money did not move and never can. */
   | { readonly status: "failed"; readonly reason: FailureReason; readonly gasCost: bigint }
+  /** It ran long before this send, as an earlier payment. */
+  | { readonly status: "replayed" }
   /** Our transaction will not move the money, but someone else's still could. */
   | { readonly status: "stalled"; readonly gasCost: bigint; readonly state: State }
   | { readonly status: "unknown"; readonly state: State };

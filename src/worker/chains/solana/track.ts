@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { attempt } from "../../core/log.ts";
-import { SECOND_MS } from "../../core/time.ts";
+import { HOUR_MS, SECOND_MS } from "../../core/time.ts";
 import type { Outcome, Watch } from "../chain.ts";
 import type { Endpoint } from "../endpoint.ts";
 import { offerAgain } from "../offer.ts";
@@ -17,6 +17,10 @@ const OVERDUE_MS = 800;
 const SUSPICIOUS_MS = 3 * SECOND_MS;
 /** Nodes keep recent statuses at hand for over a minute. */
 const RECENT_MS = 30 * SECOND_MS;
+/** Some hours. A landing whose claim has run out is a day old, so one that is newer than this is no replay. */
+const OLD_SLOTS = 50_000n;
+/** Far more than the cluster's clock strays from ours, and far less than a claim lasts. */
+const CLOCK_DRIFT_MS = 12 * HOUR_MS;
 
 const Status = z.object({
   slot: Slot,
@@ -54,7 +58,18 @@ async function lookUp(
   const params = [watches.map(({ signed }) => signed.hash), { searchTransactionHistory }];
   const { context, value } = await endpoint.call("getSignatureStatuses", params, Statuses);
   if (value.length !== watches.length) throw new Error("The node left out some statuses");
-  return { slot: context.slot, sightings: watches.map((watch, index) => sight(watch, value[index] ?? null)) };
+  const sightings = watches.map(async (watch, index): Promise<Sighting> => {
+    const status = value[index] ?? null;
+    const isReplay = status && context.slot - status.slot > OLD_SLOTS && (await predates(endpoint, status.slot, watch));
+    return isReplay ? { watch, isMissing: false, outcome: { status: "replayed" } } : sight(watch, status);
+  });
+  return { slot: context.slot, sightings: await Promise.all(sightings) };
+}
+
+/** The same message gets the same signature, so the history also finds a payment whose claim has run out. */
+async function predates(endpoint: Endpoint, slot: bigint, { ageMs }: SolanaWatch): Promise<boolean> {
+  const landedAtSeconds = await endpoint.call("getBlockTime", [Number(slot)], z.number());
+  return landedAtSeconds * SECOND_MS < Date.now() - ageMs - CLOCK_DRIFT_MS;
 }
 
 /** Gives a deadline to each missing transaction that has none, from a node that is no older than its blockhash. */

@@ -77,6 +77,8 @@ function apply(context: Context, entry: Entry, signed: Signed, outcome: Outcome)
   } else if (outcome.status === "failed") {
     if (entry.handout?.isEarly) records.distrust(atMs);
     records.update(entry, { phase: { name: "failed", reason: outcome.reason, atMs }, gasCost: outcome.gasCost });
+  } else if (outcome.status === "replayed") {
+    records.update(entry, { phase: { name: "released" } });
   } else if (outcome.status === "stalled" && (entry.phase.name !== "stalled" || outcome.gasCost !== entry.gasCost)) {
     records.distrust(atMs);
     const changes = { signed: { ...signed, state: outcome.state }, gasCost: outcome.gasCost };
