@@ -81,7 +81,7 @@ export async function explain(rpc: Rpc, plan: Plan, failure: TransactionError): 
   return invalid("invalid_exact_svm_transaction_simulation_failed", `The transaction fails in simulation: ${detail}`);
 }
 
-async function requireCurrent(endpoint: Endpoint): Promise<true> {
+export async function requireCurrent(endpoint: Endpoint): Promise<true> {
   await endpoint.call("getHealth", [], z.unknown()).catch((thrown: unknown) => {
     if (!(thrown instanceof NodeError) || thrown.code === NODE_BEHIND) throw thrown;
   });

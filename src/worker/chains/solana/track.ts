@@ -7,7 +7,8 @@ import { offerAgain } from "../offer.ts";
 import type { Rpc } from "../rpc.ts";
 import { inContext, Slot } from "./accounts.ts";
 import type { Plan, State } from "./plan.ts";
-import { send, TransactionError } from "./preflight.ts";
+import { requireCurrent, send, TransactionError } from "./preflight.ts";
+import { Wire } from "./wire.ts";
 
 /** A blockhash lives 150 blocks. The rest covers one taken from a block that was not yet confirmed. */
 const BLOCKHASH_BLOCKS = 150n + 5n;
@@ -28,6 +29,7 @@ const Status = z.object({
   confirmationStatus: z.enum(["processed", "confirmed", "finalized"]).nullable(),
 });
 const Statuses = inContext(z.array(Status.nullable()));
+const Validity = inContext(z.boolean());
 
 type SolanaWatch = Watch<Plan, State>;
 
@@ -91,16 +93,27 @@ async function findDead(endpoint: Endpoint, sightings: readonly Sighting[]): Pro
   const missing = sightings.filter(({ watch, isMissing }) => isMissing && watch.signed.state.deadline !== null);
   if (missing.length === 0) return [...sightings];
   const height = await endpoint.call("getBlockHeight", [{ commitment: "finalized" }], Slot);
-  const expired = missing.map(({ watch }) => watch).filter(({ signed }) => height > (signed.state.deadline ?? height));
+  const overdue = missing.map(({ watch }) => watch).filter(({ signed }) => height > (signed.state.deadline ?? height));
+  if (overdue.length === 0) return [...sightings];
+  // A deadline from a node that was behind comes too early, so a node that is not must find the blockhash gone.
+  await requireCurrent(endpoint);
+  const blockhashes = await Promise.all(overdue.map((watch) => readBlockhash(endpoint, watch)));
+  const expired = overdue.filter((_, index) => blockhashes[index]?.value === false);
   if (expired.length === 0) return [...sightings];
   // Read after the height, so that it is at least the slot of that block.
   const finalizedSlot = await endpoint.call("getSlot", [{ commitment: "finalized" }], Slot);
   const history = await lookUp(endpoint, expired, true);
+  const isBehind = history.slot < finalizedSlot || blockhashes.some(({ context }) => history.slot < context.slot);
   return sightings.map((sighting) => {
     const last = history.sightings.find(({ watch }) => watch === sighting.watch);
-    if (!last?.isMissing || history.slot < finalizedSlot) return last ?? sighting;
+    if (!last?.isMissing || isBehind) return last ?? sighting;
     return { ...last, isMissing: false, outcome: { status: "failed", reason: "expired", gasCost: 0n } };
   });
+}
+
+function readBlockhash(endpoint: Endpoint, { signed }: SolanaWatch): Promise<z.output<typeof Validity>> {
+  const blockhash = new Wire(signed.state.transaction).readMessage()?.lifetimeToken;
+  return endpoint.call("isBlockhashValid", [blockhash, { commitment: "confirmed" }], Validity);
 }
 
 async function survey(

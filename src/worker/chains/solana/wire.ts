@@ -32,7 +32,7 @@ export class Wire {
   }
 
   /** The message, or undefined unless the bytes are exactly one legacy or v0 transaction. */
-  readMessage(): CompiledTransactionMessage | undefined {
+  readMessage(): (CompiledTransactionMessage & { readonly lifetimeToken: string }) | undefined {
     if (this.#bytes.length > MAX_TRANSACTION_BYTES || this.signatureCount === 0) return undefined;
     try {
       // The decoder reads a count of lookup tables after a legacy message too, so it is given one to read.
