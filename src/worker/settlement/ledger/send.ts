@@ -42,11 +42,13 @@ export async function send(
 }
 
 async function signAndBroadcast(context: Context, chain: Chain, reserved: Entry): Promise<Broadcast> {
+  let { mayAnswerEarly } = reserved;
   for (let signings = 1; ; signings += 1) {
     const signed = (await attempt("sign", () => chain.sign(reserved.order))) ?? unavailable("signer_unreachable");
     if (signed.kind === "unavailable") return { kind: "refused", why: signed, maySignAgain: false };
+    // For good: its hold is given back, and another payment may take the room.
+    mayAnswerEarly &&= !signed.isDelayed;
     // Stored first: after a crash here, the alarm must be able to find and send these same bytes.
-    const mayAnswerEarly = reserved.mayAnswerEarly && !signed.isDelayed;
     const entry = context.records.update(reserved, { signed, mayAnswerEarly });
     const [broadcast = { kind: "unclear" as const }] = await Promise.all([
       attempt("broadcast", () => chain.broadcast(entry.order, signed)),
