@@ -46,6 +46,7 @@ export class NonceQueue {
   readonly #standings: HeldTable<Standing>;
   readonly #alarm: Alarm;
   #reading: Promise<Standing> | undefined;
+  #signing: Promise<Hex | undefined> | undefined;
 
   constructor(storage: ObjectStorage, setup: EvmSetup, signer: Address) {
     this.#setup = setup;
@@ -61,13 +62,17 @@ export class NonceQueue {
     for (;;) {
       const standing = await this.#standingFor(errand.gas);
       if (!standing) return unavailable("rpc_unreachable");
+      // One at a time: calls that waited for the same reading would all sign the same nonce, round after round.
+      while (this.#signing) await this.#signing;
       const fees = this.#afford(standing, errand.gas);
       if ("kind" in fees) return fees;
       let nonce = standing.pendingCount;
       while (this.#slot(nonce)) nonce += 1;
-      const transaction = await this.#sign(nonce, errand, fees);
+      this.#signing = attempt("sign", () => this.#sign(nonce, errand, fees));
+      const transaction = await this.#signing;
+      this.#signing = undefined;
       if (!transaction) return unavailable("signer_unreachable");
-      // Signing is asynchronous, so another call may have taken the nonce meanwhile.
+      // Signing is asynchronous, so a gap's filling may have taken the nonce meanwhile.
       if (this.#slot(nonce)) continue;
 
       const isDelayed = this.#waitedMs(standing) > STUCK_MS;
