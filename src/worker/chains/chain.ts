@@ -101,6 +101,8 @@ export type Outcome<State = unknown> =
   | { readonly status: "replayed" }
   /** Our transaction will not move the money, but someone else's still could. */
   | { readonly status: "stalled"; readonly gasCost: bigint; readonly state: State }
+  /** The state holds a new transaction, which the next look sends. It is dropped unless that look comes soon. */
+  | { readonly status: "signed_again"; readonly state: State }
   | { readonly status: "unknown"; readonly state: State };
 
 export interface SignerStatus {

@@ -81,7 +81,7 @@ async function investigate(setup: EvmSetup, relayers: Relayers, watch: EvmWatch)
   await tell("unwanted");
   // Not sent yet: the next look, with this state stored, asks the relayer to.
   const signedAgain = { ticket: issued.ticket, transaction: issued.transaction, signings: state.signings + 1 };
-  return { status: "unknown", state: { ...open, ...signedAgain, hashes: [...hashes, issued.ticket.firstHash] } };
+  return { status: "signed_again", state: { ...open, ...signedAgain, hashes: [...hashes, issued.ticket.firstHash] } };
 }
 
 /** What to do for an authorization that is neither spent nor expired at the confirmation depth. */

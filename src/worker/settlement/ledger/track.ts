@@ -50,16 +50,19 @@ async function trackOn(context: Context, networkId: string, entries: readonly En
   const watches = sent.map(({ entry: { order, createdAtMs, minHeight, isParked }, signed }) => {
     return { order, signed, ageMs: Date.now() - createdAtMs, minHeight, maySend: !isParked };
   });
+  const dueAtOnce = new Set<string>();
   try {
     const outcomes = (watches.length > 0 && (await context.chainOf(networkId)?.track(watches))) || [];
     for (const [index, { entry, signed }] of sent.entries()) {
       const outcome = outcomes[index];
       if (outcome) apply(context, entry, signed, outcome);
+      if (outcome?.status === "signed_again") dueAtOnce.add(entry.id);
     }
   } finally {
     for (const { id } of entries) {
       context.busy.delete(id);
-      if (context.records.openEntry(id)) context.lookedAtMs.set(id, Date.now());
+      if (dueAtOnce.has(id)) context.lookedAtMs.delete(id);
+      else if (context.records.openEntry(id)) context.lookedAtMs.set(id, Date.now());
     }
   }
   // One that is still being written waits for a later pass, so that a hanging D1 gathers no queue.
