@@ -41,6 +41,16 @@ export default defineConfig({
       { extends: true, test: { name: "unit", include: ["test/unit/**/*.test.ts"] } },
       {
         extends: true,
+        test: {
+          name: "simulation",
+          include: ["test/simulation/**/*.test.ts"],
+          setupFiles: ["test/simulation/stub-signatures.ts"],
+          // A run's length is set by SIMULATION_RUNS.
+          testTimeout: 0,
+        },
+      },
+      {
+        extends: true,
         plugins: [
           cloudflareTest(async () => ({
             wrangler: { configPath: "wrangler.toml" },

@@ -1,0 +1,16 @@
+import { getBase58Decoder } from "@solana/kit";
+import { getAddress } from "viem";
+
+const evmAddress = (byte: number) => getAddress(`0x${byte.toString(16).repeat(20)}`);
+const solanaAddress = (byte: number) => getBase58Decoder().decode(Buffer.alloc(32, byte));
+const party = (byte: number) => ({ evm: evmAddress(byte), solana: solanaAddress(byte) });
+
+export const PAYERS = [0x21, 0x22, 0x23].map(party);
+export const MERCHANTS = [0x31, 0x32].map((byte) => ({ id: `merchant-${byte}`, wallets: party(byte) }));
+export const RELAYERS = [0x41, 0x42].map(evmAddress);
+export const FEE_PAYER = solanaAddress(0x51);
+export const FEE_PAYER_KEY = getBase58Decoder().decode(Buffer.alloc(64, 0x51));
+
+export const OPTIMISTIC_BELOW = 1_000_000n;
+/** Low enough for two or three payments to reach it. */
+export const LOSS_LIMIT = 1_000_000n;

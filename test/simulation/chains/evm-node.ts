@@ -1,0 +1,95 @@
+import { type Hex, keccak256, toHex } from "viem";
+import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, TRANSFER, toTopic } from "../../../src/worker/chains/evm/usdc.ts";
+import type { Node } from "../platform/nodes.ts";
+import { readAuthorization, runBundle } from "./evm-calls.ts";
+import type { EvmModel, Mined, Transaction } from "./evm-model.ts";
+
+interface Unsigned {
+  readonly nonce: number;
+  readonly maxFeePerGas: bigint;
+  readonly maxPriorityFeePerGas: bigint;
+  readonly data?: Hex;
+}
+
+/** Stands in for a key. Its "signed" transaction is the fields as text, which costs no curve arithmetic. */
+export function accountOf(address: Hex) {
+  return {
+    address,
+    signTransaction: async ({ nonce, maxFeePerGas, maxPriorityFeePerGas, data }: Unsigned) =>
+      `0x${Buffer.from([address, nonce, maxFeePerGas, maxPriorityFeePerGas, data].join()).toString("hex")}`,
+  };
+}
+
+function parse(bytes: Hex): Transaction {
+  const [from, nonce, maxFeePerGas, , data] = Buffer.from(bytes.slice(2), "hex").toString().split(",");
+  const errand = data ? { kind: "transfer" as const, authorization: readAuthorization(data as Hex) } : undefined;
+  return { hash: keccak256(bytes), from, nonce: Number(nonce), maxFeePerGas: BigInt(maxFeePerGas), errand };
+}
+
+function logsOf({ network }: EvmModel, { errand, hasReverted, hash }: Mined) {
+  if (!errand || hasReverted) return [];
+  const { from, to, value, nonce } = errand.authorization;
+  const log = (topics: Hex[], data = "0x") => ({ address: network.usdc, topics, data, transactionHash: hash });
+  if (errand.kind === "cancel") return [log([AUTHORIZATION_CANCELED, toTopic(from), nonce])];
+  return [
+    log([AUTHORIZATION_USED, toTopic(from), nonce]),
+    log([TRANSFER, toTopic(from), toTopic(to)], toHex(value, { size: 32 })),
+  ];
+}
+
+function receiptOf(model: EvmModel, mined: Mined) {
+  return {
+    transactionHash: mined.hash,
+    blockHash: toHex(mined.block, { size: 32 }),
+    blockNumber: toHex(mined.block),
+    status: toHex(mined.hasReverted ? 0 : 1),
+    gasUsed: toHex(80_000),
+    effectiveGasPrice: toHex(model.baseFeeAt(mined.block)),
+    logs: logsOf(model, mined),
+  };
+}
+
+export function evmNode(model: EvmModel): Node {
+  return (method, params, lagMs) => {
+    const head = model.head() - Math.floor(lagMs / model.network.blockTimeMs);
+    const [first, tag] = params as [never, string | undefined];
+    const block = typeof tag === "string" && tag.startsWith("0x") ? Number(tag) : head;
+    if (block > head) return { error: { code: -32000, message: "header not found" } };
+    switch (method) {
+      case "eth_chainId":
+        return { result: toHex(model.network.chainId) };
+      case "eth_blockNumber":
+        return { result: toHex(head) };
+      case "eth_getCode":
+        return { result: "0x" };
+      case "eth_getBalance":
+        return { result: toHex(10n ** 22n) };
+      case "eth_maxPriorityFeePerGas":
+        return { result: toHex(model.network.minPriorityFeeWei) };
+      case "eth_getBlockByNumber": {
+        const timestamp = toHex(Math.floor(model.timeMsOf(head) / 1000));
+        return { result: { number: toHex(head), timestamp, baseFeePerGas: toHex(model.baseFeeAt(head)) } };
+      }
+      case "eth_getTransactionCount":
+        return { result: toHex(tag === "pending" ? model.pendingCount(first, head) : model.countAt(first, block)) };
+      case "eth_call":
+        return { result: runBundle(model, (first as { data: Hex }).data, block) };
+      case "eth_getTransactionReceipt": {
+        const mined = model.mined.find((each) => each.hash === first && each.block <= head);
+        return { result: mined ? receiptOf(model, mined) : null };
+      }
+      case "eth_getLogs": {
+        const { topics, fromBlock, toBlock } = first as { topics: Hex[]; fromBlock: Hex; toBlock: Hex };
+        const spender = model.spender(topics[2], Math.min(head, Number(toBlock)));
+        return { result: spender && spender.block >= Number(fromBlock) ? logsOf(model, spender).slice(0, 1) : [] };
+      }
+      case "eth_sendRawTransaction": {
+        const transaction = parse(first);
+        const message = model.offer(transaction, head);
+        return message ? { error: { code: -32000, message } } : { result: transaction.hash };
+      }
+      default:
+        return { error: { code: -32601, message: `${method} is not modelled` } };
+    }
+  };
+}

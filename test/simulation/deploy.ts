@@ -1,0 +1,98 @@
+import type { Address } from "viem";
+import { Gate } from "../../src/worker/access/gate.ts";
+import type { Chain } from "../../src/worker/chains/chain.ts";
+import { evmChain } from "../../src/worker/chains/evm/evm-chain.ts";
+import { NonceQueue } from "../../src/worker/chains/evm/nonce-queue.ts";
+import type { RelayerCalls } from "../../src/worker/chains/evm/relayers.ts";
+import { solanaChain } from "../../src/worker/chains/solana/solana-chain.ts";
+import type { Ports } from "../../src/worker/settlement/ledger/context.ts";
+import type { Entry } from "../../src/worker/settlement/ledger/entry.ts";
+import { Ledger } from "../../src/worker/settlement/ledger/ledger.ts";
+import { FEE_PAYER_KEY, RELAYERS } from "./cast.ts";
+import { accountOf, evmNode } from "./chains/evm-node.ts";
+import { solanaNode } from "./chains/solana-node.ts";
+import { witnessEntry } from "./checks/witness-entry.ts";
+import type { Merchant } from "./merchant.ts";
+import { type Blueprint, Host } from "./platform/host.ts";
+import type { Life } from "./platform/life.ts";
+import type { World } from "./world.ts";
+
+function host<T>({ history, sabotage }: World, blueprint: Omit<Blueprint<T>, "onBug">): Host<T> {
+  // A relayer's call may fail for want of a node, and its callers expect that.
+  const onBug = (thrown: unknown) => history.require(/No endpoint of/.test(`${thrown}`), `An object threw: ${thrown}`);
+  const hosted = new Host({ ...blueprint, onBug });
+  if (sabotage.record) hosted.disk.intercept = sabotage.record;
+  return hosted;
+}
+
+function evmSetup({ evm, nodes }: World, life: Life) {
+  const signers = RELAYERS.map((address) => ({ address, region: null, account: accountOf(address) }));
+  const rpc = nodes.connect(life, evm.network, evmNode(evm));
+  return { network: evm.network, rpc, walletFactories: [], smartWalletMaxGas: 500_000n, signers: () => signers };
+}
+
+function reachRelayer(world: World, life: Life, signer: Address): RelayerCalls {
+  const call = <T>(work: (queue: NonceQueue) => T) =>
+    world.wires.carry(life, "relayer", () => world.relayers[signer].run(work));
+  const calls: RelayerCalls = {
+    issue: (errand) => call((queue) => queue.issue(errand)),
+    withdraw: (ticket, isNonceTaken) => call((queue) => queue.withdraw(ticket, isNonceTaken)),
+    wish: (ticket, wish) => call((queue) => queue.wish(ticket, wish)),
+    locate: (ticket) => call((queue) => queue.locate(ticket)),
+    inspect: () => call((queue) => queue.inspect()),
+  };
+  return world.sabotage.relayer?.(calls) ?? calls;
+}
+
+/** Each instance has its own, and so forgets on a restart which endpoints were bad. */
+export function openChains(world: World, life: Life): Record<string, Chain> {
+  const { solana, nodes, sabotage } = world;
+  const chains: Chain[] = [
+    evmChain(evmSetup(world, life), ({ address }) => reachRelayer(world, life, address)),
+    solanaChain(solana.network, nodes.connect(life, solana.network, solanaNode(solana)), [FEE_PAYER_KEY]),
+  ];
+  return Object.fromEntries(chains.map((chain) => [chain.network.id, sabotage.chain?.(chain) ?? chain]));
+}
+
+function ledgerPorts(world: World, life: Life): Ports {
+  const { wires, books, sabotage } = world;
+  const chains = openChains(world, life);
+  return {
+    chainOf: (networkId) => chains[networkId],
+    books: {
+      write: (booking) => wires.carry(life, "d1", () => books.write(sabotage.booking?.(booking) ?? booking)),
+      erase: ({ id }) => wires.carry(life, "d1", () => books.erase(id)),
+    },
+    report: (merchantId, report) =>
+      wires.carry(life, "gate", () =>
+        world.gates[merchantId].run((gate) => gate.report([sabotage.report?.(report) ?? report])),
+      ),
+  };
+}
+
+export function hostLedger(world: World): Host<Ledger> {
+  const hosted = host(world, {
+    create: (storage, life) => new Ledger(storage, ledgerPorts(world, life)),
+    alarm: (ledger) => ledger.alarm(),
+  });
+  const store = hosted.disk.intercept;
+  hosted.disk.intercept = (key, value) => {
+    if (/^(open|claim):/.test(key)) witnessEntry(world, value as Entry);
+    return store(key, value);
+  };
+  return hosted;
+}
+
+export function hostGate(world: World, merchant: Merchant): Host<Gate> {
+  return host(world, {
+    create: (storage, life) => new Gate(storage, () => world.wires.carry(life, "d1", () => merchant.account)),
+    alarm: (gate) => gate.answers.prune(Date.now()),
+  });
+}
+
+export function hostRelayer(world: World, signer: Address): Host<NonceQueue> {
+  return host(world, {
+    create: (storage, life) => new NonceQueue(storage, evmSetup(world, life), signer),
+    alarm: (queue) => queue.tick(),
+  });
+}

@@ -1,0 +1,56 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { runScenario } from "./run-scenario.ts";
+import { scenarios } from "./scenario.ts";
+
+// For a longer or another run: SIMULATION_RUNS=500 SIMULATION_SEED=7 npx vitest run --project simulation
+const USUAL = { seed: 402, numRuns: 30 };
+const seed = Number(process.env.SIMULATION_SEED ?? USUAL.seed);
+const numRuns = Number(process.env.SIMULATION_RUNS ?? USUAL.numRuns);
+/** Another seed may need this many runs to come by every state. */
+const AMPLE_RUNS = 300;
+
+const WORTH_REACHING = [
+  "answered early",
+  "no room under the ceiling",
+  "failed after an early answer",
+  "success repeated to its collector",
+  "duplicate",
+  "pending",
+  "unavailable",
+  "DAILY_LIMIT_EXCEEDED",
+  "AGENT_PAUSED",
+  "RATE_LIMITED",
+  "INVALID_API_KEY",
+  "in flight at midnight",
+  "restarted",
+  "solana confirmed",
+  "solana released",
+  "solana failed: expired",
+  "evm confirmed",
+  "evm released",
+  "evm stalled",
+  "evm failed: expired",
+  "confirmed by another hash",
+];
+
+test("the promises hold through random payments, faults and restarts", async () => {
+  const reached = new Set<string>();
+  const holds = fc.asyncProperty(scenarios, async (scenario) => {
+    for (const state of (await runScenario(scenario)).reached) reached.add(state);
+  });
+  await fc.assert(holds, { seed, numRuns, unbiased: true });
+
+  const isAmple = numRuns >= (seed === USUAL.seed ? USUAL.numRuns : AMPLE_RUNS);
+  if (isAmple) expect(WORTH_REACHING.filter((state) => !reached.has(state))).toEqual([]);
+});
+
+test("a scenario gives the same answers at the same moments every time", async () => {
+  const samples = fc.sample(scenarios, { seed: USUAL.seed, numRuns: 10, unbiased: true });
+  for (const family of ["solana", "evm"] as const) {
+    const scenario = { ...samples.find(({ steps }) => steps.length > 25), family };
+    const { trace } = await runScenario(scenario);
+    expect(trace).not.toEqual([]);
+    expect((await runScenario(scenario)).trace).toEqual(trace);
+  }
+});

@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { type Chain, unavailable } from "../../src/worker/chains/chain.ts";
+import { DAY_MS, MINUTE_MS } from "../../src/worker/core/time.ts";
+import { runScenario } from "./run-scenario.ts";
+import { fault, pay, repeat, script, wait } from "./script.ts";
+
+const phasesOf = ({ entries }) => [...entries.values()].map(({ phase }) => phase.name);
+
+test("a Solana payment buys nothing more when it comes back, during an outage, after its claim has run out", async () => {
+  const steps = [pay(), wait(DAY_MS + MINUTE_MS), fault(["first down"], MINUTE_MS), repeat("other merchant")];
+  expect(phasesOf(await runScenario(script("solana", steps)))).toEqual(["confirmed", "released"]);
+});
+
+test.each([40_000, 100_000])("nodes that are %i ms behind do not fail a payment that can still land", async (lagMs) => {
+  const steps = [
+    fault(["first down", "second down"], 1500),
+    pay({ thenMs: 0 }),
+    fault(["first lagging", "second lagging"], 2 * MINUTE_MS),
+    wait(1000),
+    { kind: "restart", object: "ledger", payment: 0, afterMessages: 0, thenMs: 0 },
+  ];
+  const history = await runScenario(script("solana", steps, lagMs));
+  expect(history.reached).toContain("solana failed: expired");
+});
+
+test("an EVM payment that was dropped before a long outage is signed again, and lands", async () => {
+  const steps = [
+    fault(["chain dropping"], 1000),
+    pay({ lifeSeconds: 3600, thenMs: 1000 }),
+    fault(["first down", "second down"], 20 * MINUTE_MS),
+    fault(["relayer down"], 20.5 * MINUTE_MS),
+  ];
+  expect(phasesOf(await runScenario(script("evm", steps)))).toEqual(["confirmed"]);
+});
+
+test("a payment that gave back its hold is not answered early after a second signing", async () => {
+  let signings = 0;
+  const firstIsDelayedAndRefused = (honest: Chain): Chain => ({
+    ...honest,
+    sign: async (order) => ({ ...(await honest.sign(order)), isDelayed: ++signings === 1 }),
+    broadcast: async (order, signed) =>
+      signed.isDelayed
+        ? { kind: "refused", why: unavailable("network_congested"), maySignAgain: true }
+        : honest.broadcast(order, signed),
+  });
+  const history = await runScenario(script("solana", [pay()]), { chain: firstIsDelayedAndRefused });
+  expect(phasesOf(history)).toEqual(["confirmed"]);
+  expect(history.reached).not.toContain("answered early");
+});

@@ -1,0 +1,53 @@
+import { vi } from "vitest";
+import { DAY_MS, MINUTE_MS } from "../../src/worker/core/time.ts";
+import { checkRest, checkSwept } from "./checks/check-rest.ts";
+import { checkSafety } from "./checks/check-safety.ts";
+import type { History } from "./checks/history.ts";
+import type { Sabotage } from "./sabotage.ts";
+import type { Scenario } from "./scenario.ts";
+import { takeStep } from "./take-step.ts";
+import { startCron } from "./worker.ts";
+import { World } from "./world.ts";
+
+const START_MS = Date.UTC(2030, 0, 1, 23, 59);
+/** The longest authorization, and then a few of the slowest looks. */
+const REST_MINUTES = 14;
+
+/** Plays a scenario, lets the world come to rest, and throws the first breach of a promise. */
+export async function runScenario(scenario: Scenario, sabotage: Sabotage = {}): Promise<History> {
+  vi.useFakeTimers({ now: START_MS, toFake: ["Date", "setTimeout", "clearTimeout", "setInterval"] });
+  try {
+    const world = new World(scenario, sabotage);
+    vi.stubGlobal("fetch", world.nodes.fetch.bind(world.nodes));
+    // The product logs every fault that it meets.
+    vi.stubGlobal("console", { ...console, warn() {} });
+    await play(world);
+    if (world.hosts().some(({ deaths }) => deaths > 0)) world.history.reached.add("restarted");
+    return world.history;
+  } finally {
+    vi.useRealTimers();
+    vi.unstubAllGlobals();
+  }
+}
+
+async function play(world: World): Promise<void> {
+  const check = (more?: (world: World) => void) => {
+    checkSafety(world);
+    more?.(world);
+    if (world.history.breach) throw new Error(world.history.breach);
+  };
+  startCron(world);
+  for (const step of world.scenario.steps) {
+    await takeStep(world, step);
+    await vi.advanceTimersByTimeAsync(step.thenMs);
+    check();
+  }
+  const restAtMs = world.faults.calmFromMs() + REST_MINUTES * MINUTE_MS;
+  while (Date.now() < restAtMs) {
+    await vi.advanceTimersByTimeAsync(MINUTE_MS / 2);
+    check();
+  }
+  check(checkRest);
+  await vi.advanceTimersByTimeAsync(DAY_MS);
+  check(checkSwept);
+}

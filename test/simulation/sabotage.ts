@@ -1,0 +1,14 @@
+import type { PaymentReport } from "../../src/worker/access/gate.ts";
+import type { Chain } from "../../src/worker/chains/chain.ts";
+import type { RelayerCalls } from "../../src/worker/chains/evm/relayers.ts";
+import type { Booking } from "../../src/worker/settlement/books.ts";
+
+/** Bugs put in on purpose, between the real objects and their ports. */
+export interface Sabotage {
+  chain?(honest: Chain): Chain;
+  relayer?(honest: RelayerCalls): RelayerCalls;
+  booking?(honest: Booking): Booking;
+  report?(honest: PaymentReport): PaymentReport;
+  /** What a ledger's or a gate's disk keeps of a write. */
+  record?(key: string, honest: unknown): unknown;
+}
