@@ -1,10 +1,11 @@
+import { join } from "node:path";
 import type { Miniflare } from "miniflare";
 import { LOOPBACK, preferPort } from "../system/loopback.ts";
 import { startOrUndo } from "../system/start-up.ts";
 import { makeTemporaryDirectory } from "../system/tether.ts";
 import { readManifest } from "./bundle.ts";
 import type { Row, SqlValue } from "./database.ts";
-import { startWorkerd, type Workerd } from "./start-workerd.ts";
+import { STATE_FOLDER, startWorkerd, type Workerd } from "./start-workerd.ts";
 
 /** Past this, the older half of the log goes. */
 const MAX_LOG_LINES = 100_000;
@@ -18,6 +19,8 @@ export interface WorkerOptions {
   readonly vars: VarsPatch;
   /** The port to use if it is free. */
   readonly port?: number;
+  /** Whether to open V8's inspector, at `miniflare.getInspectorURL()`. */
+  readonly inspect?: boolean;
   readonly onLog?: (line: string, level: string) => void;
 }
 
@@ -27,6 +30,8 @@ export interface LocalWorker {
   readonly pid: number;
   /** The settings that it was last started with. */
   readonly vars: Readonly<Record<string, string>>;
+  /** Holds the SQLite files of D1 and of each Durable Object. */
+  readonly statePath: string;
   /** What the Worker and its runtime have logged, across restarts. */
   readonly logs: string[];
   /** For what nothing here covers, such as looking into a Durable Object's storage. A restart replaces it. */
@@ -55,7 +60,8 @@ export function startWorker(options: WorkerOptions): Promise<LocalWorker> {
       options.onLog?.(line, level);
     };
     let vars = withoutUnset(options.vars);
-    const start = (port: number) => startWorkerd({ manifest, vars, directory: storage.path, port, onLog });
+    const { inspect } = options;
+    const start = (port: number) => startWorkerd({ manifest, vars, directory: storage.path, port, inspect, onLog });
 
     let workerd: Workerd = await preferPort(options.port ?? 0, start);
     stack.defer(() => workerd.kill());
@@ -64,6 +70,7 @@ export function startWorker(options: WorkerOptions): Promise<LocalWorker> {
     return {
       url,
       logs,
+      statePath: join(storage.path, STATE_FOLDER),
       get pid() {
         return workerd.pid;
       },

@@ -10,11 +10,14 @@ import { tether } from "../system/tether.ts";
 import type { Manifest } from "./bundle.ts";
 import { applyMigrations, connectToDatabase, DATABASE_DOOR, describeDatabaseDoor, type RunBatch } from "./database.ts";
 
+export const STATE_FOLDER = "state";
+
 export interface WorkerdOptions {
   readonly manifest: Manifest;
   readonly vars: Record<string, string>;
   readonly directory: string;
   readonly port: number;
+  readonly inspect?: boolean;
   readonly onLog: (line: string, level: string) => void;
 }
 
@@ -36,21 +39,22 @@ subscribe("child_process", (message) => {
   child.once("spawn", () => child.spawnargs.includes("serve") && listener(child));
 });
 
-export function startWorkerd({ manifest, vars, directory, port, onLog }: WorkerdOptions): Promise<Workerd> {
+export function startWorkerd({ manifest, vars, directory, port, inspect, onLog }: WorkerdOptions): Promise<Workerd> {
   const token = randomUUID();
   const options = convertV4MiniflareOptions({
     host: LOOPBACK,
     port,
+    ...(inspect && { inspectorHost: LOOPBACK, inspectorPort: 0 }),
     cf: false,
     telemetry: { enabled: false },
     logRequests: false,
     unsafeTriggerHandlers: true,
     unsafeInspectDurableObjects: true,
-    resourcePersistencePath: join(directory, "state"),
+    resourcePersistencePath: join(directory, STATE_FOLDER),
     resourceTmpPath: join(directory, "tmp"),
     handleStructuredLogs: ({ message, level }) => onLog(message, level),
     workers: [
-      { ...manifest.worker, bindings: { ...manifest.worker.bindings, ...vars } },
+      { ...manifest.worker, bindings: { ...manifest.worker.bindings, ...vars }, unsafeInspectorProxy: inspect },
       describeDatabaseDoor(manifest.worker, token),
     ],
   });

@@ -1,0 +1,102 @@
+import { writeFile } from "node:fs/promises";
+import { parseArgs } from "node:util";
+import { buildBundle } from "../sandbox/runtime/build-bundle.ts";
+import { BUNDLE_VARIABLE } from "../sandbox/runtime/bundle.ts";
+import { startProfile } from "./inspector.ts";
+import type { Bench, Part } from "./part.ts";
+import { bundleSize } from "./parts/bundle-size.ts";
+import { endurance } from "./parts/endurance.ts";
+import { confirmed, purchase, settle, verify } from "./parts/latency.ts";
+import { load } from "./parts/load.ts";
+import { scale } from "./parts/scale.ts";
+import { steady } from "./parts/steady.ts";
+import { formatTable } from "./report/table.ts";
+import { describeMachine, writeDocs } from "./report/write-docs.ts";
+import { type Rig, startRig } from "./start-rig.ts";
+
+const PARTS: readonly Part[] = [settle, verify, confirmed, purchase, steady, load, scale, endurance, bundleSize];
+const QUICK_SHARE = 0.3;
+
+const HELP = `Usage: npm run bench -- [part ...] [options]
+
+Measures the built Worker beside the stock x402 facilitator, on local chains. With no part, it runs them all.
+
+Parts:
+${PARTS.map(({ name, title }) => `  ${name.padEnd(18)}${title}`).join("\n")}
+
+Options:
+  --write           Put the tables and the chart into docs/
+  --quick           Take about a third of the samples
+  --profile <file>  Save a CPU profile of the Worker, for Chrome's DevTools. It slows the Worker down`;
+
+const FLAGS = {
+  write: { type: "boolean" },
+  quick: { type: "boolean" },
+  profile: { type: "string" },
+  help: { type: "boolean", short: "h" },
+} as const;
+
+function readOptions(args: string[]) {
+  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const unknown = positionals.find((name) => !PARTS.some((part) => part.name === name));
+  if (unknown !== undefined) throw new Error(`Unknown part: ${unknown}`);
+  if (values.write && (values.quick || values.profile)) {
+    throw new Error("--write takes only full, unprofiled figures: leave out --quick and --profile");
+  }
+  const parts = PARTS.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
+  if (values.profile && parts.every(({ runsAlone }) => runsAlone)) {
+    throw new Error("--profile needs a part that runs beside the stock facilitator");
+  }
+  return { ...values, parts };
+}
+
+function showProgress(step: string): void {
+  console.error(`[${(performance.now() / 1000).toFixed(0).padStart(3)} s] ${step}`);
+}
+
+async function run({ parts, write, quick, profile }: ReturnType<typeof readOptions>): Promise<void> {
+  await using stack = new AsyncDisposableStack();
+  showProgress(`Building the Worker, on ${describeMachine()}`);
+  const bundle = process.env[BUNDLE_VARIABLE] ?? stack.adopt(await buildBundle(), (built) => built.remove()).path;
+  const rigStack = stack.use(new AsyncDisposableStack());
+  const openRig = async (): Promise<Rig> => {
+    showProgress("Starting the chains and both facilitators, and warming up");
+    const started = await startRig(rigStack, { bundle, inspect: profile !== undefined });
+    if (profile)
+      rigStack.adopt(await startProfile(started.sandbox.worker), async (stop) => writeFile(profile, await stop()));
+    return started;
+  };
+
+  let rig: Promise<Rig> | undefined;
+  const missed: string[] = [];
+  for (const part of parts) {
+    if (part.runsAlone) await rigStack.disposeAsync();
+    const bench: Bench = {
+      bundle,
+      rig: () => (rig ??= openRig()),
+      size: (full) => (quick ? Math.ceil(full * QUICK_SHARE) : full),
+      progress: (step) => showProgress(`${part.name}: ${step}`),
+    };
+    const result = await part.run(bench);
+    const table = formatTable(result.table);
+    console.log(`\n${part.title}\n\n${table}\n`);
+    if (table.includes("MISSED")) missed.push(part.name);
+    if (write) await writeDocs(part.name, result);
+  }
+  showProgress(missed.length === 0 ? "Every target is met" : `A target is missed in: ${missed.join(", ")}`);
+}
+
+async function main(args: string[]): Promise<number> {
+  let options: ReturnType<typeof readOptions>;
+  try {
+    options = readOptions(args);
+  } catch (error) {
+    console.error(`${error instanceof Error ? error.message : error}\n\n${HELP}`);
+    return 2;
+  }
+  if (options.help) console.log(HELP);
+  else await run(options);
+  return 0;
+}
+
+process.exitCode = await main(process.argv.slice(2));

@@ -1,0 +1,40 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { parseEther } from "viem";
+import { newEvmKey, newSolanaKey } from "../../sandbox/keys.ts";
+import type { Sandbox } from "../../sandbox/start-sandbox.ts";
+import { tether } from "../../sandbox/system/tether.ts";
+import type { StockSettings } from "./server.ts";
+
+export interface Stock {
+  readonly url: string;
+  readonly feePayer: string;
+  stop(): Promise<void>;
+}
+
+/** Starts the stock facilitator with funded keys of its own, on the wires that the Worker uses. */
+export async function startStock(sandbox: Sandbox): Promise<Stock> {
+  const [solana, base] = [sandbox.chain("solana"), sandbox.chain("base")];
+  const [feePayer, relayer] = [await newSolanaKey(), newEvmKey()];
+  await solana.setGasBalance(feePayer.address, 1000n * 10n ** 9n);
+  await base.setGasBalance(relayer.address, parseEther("1000"));
+  const settings: StockSettings = {
+    solana: { rpcUrl: solana.wires[0].url, secret: feePayer.secret },
+    base: { rpcUrl: base.wires[0].url, secret: relayer.secret },
+  };
+
+  const child = fork(new URL("./server.ts", import.meta.url));
+  tether(child);
+  const exited = once(child, "exit");
+  child.send(settings);
+  const [url] = await Promise.race([once(child, "message"), exited]);
+  if (typeof url !== "string") throw new Error("The stock facilitator did not start");
+  return {
+    url,
+    feePayer: feePayer.address,
+    async stop() {
+      child.kill("SIGKILL");
+      await exited;
+    },
+  };
+}
