@@ -11,16 +11,19 @@ test("a Solana payment buys nothing more when it comes back, during an outage, a
   expect(phasesOf(await runScenario(script("solana", steps)))).toEqual(["confirmed", "released"]);
 });
 
-test.each([40_000, 100_000])("nodes that are %i ms behind do not fail a payment that can still land", async (lagMs) => {
+test("a deadline from nodes that were behind does not fail a Solana payment that can still land", async () => {
+  const steps = [fault(["first down", "second down"], 1000), fault(["first lagging", "second lagging"], 10_000), pay()];
+  expect(phasesOf(await runScenario(script("solana", steps)))).toEqual(["failed"]);
+});
+
+test("a payment lands although the outsider's transaction that it queued behind was evicted", async () => {
   const steps = [
-    fault(["first down", "second down"], 1500),
-    pay({ thenMs: 0 }),
-    fault(["first lagging", "second lagging"], 2 * MINUTE_MS),
-    wait(1000),
-    { kind: "restart", object: "ledger", payment: 0, afterMessages: 0, thenMs: 0 },
+    fault(["chain congested"], 5000),
+    ...[0, 1].map((relayer) => ({ kind: "use key", relayer, thenMs: 0 })),
+    pay(),
+    { kind: "evict", thenMs: 0 },
   ];
-  const history = await runScenario(script("solana", steps, lagMs));
-  expect(history.reached).toContain("solana failed: expired");
+  expect(phasesOf(await runScenario(script("evm", steps)))).toEqual(["confirmed"]);
 });
 
 test("an EVM payment that was dropped before a long outage is signed again, and lands", async () => {

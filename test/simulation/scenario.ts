@@ -29,6 +29,9 @@ const pay = step("pay", {
   hasIdempotencyKey: fc.boolean(),
   /** The payer races the payment with a transfer of all that it has. */
   emptiesWallet: fc.nat(11).map((roll) => roll === 11),
+  hangsUp: fc.constantFrom(false, false, true),
+  /** Kills the ledger this many messages into its work on the payment. */
+  crashAfter: fc.nat(47).map((roll) => (roll < 40 ? null : roll - 39)),
 });
 
 const fault = step("fault", {
@@ -56,6 +59,7 @@ const WEIGHTED_STEPS = [
   [2, step("use key", { relayer: indexIn(RELAYERS) })],
   [2, step("outsider", { payment, errand: fc.constantFrom("transfer", "cancel") })],
   [1, step("reorg", {})],
+  [1, step("evict", {})],
   [
     5,
     step("restart", {

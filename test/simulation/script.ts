@@ -2,13 +2,22 @@ import type { Scenario, Step } from "./scenario.ts";
 
 // Scenarios written out, for what a random one reaches too rarely.
 
-export function script(family: Scenario["family"], steps: Step[], lagMs = 40_000): Scenario {
-  return { wireSeed: 1, family, evmNetwork: "base", lagMs, steps };
+export function script(family: Scenario["family"], steps: Step[]): Scenario {
+  return { wireSeed: 1, family, evmNetwork: "base", lagMs: 40_000, steps };
 }
 
 export function pay(changes = {}): Step {
   const usual = { payer: 0, merchant: 0, amount: 400_000n, lifeSeconds: 60, thenMs: 3000 };
-  return { kind: "pay", isInOtherFamily: false, hasIdempotencyKey: false, emptiesWallet: false, ...usual, ...changes };
+  return {
+    kind: "pay",
+    isInOtherFamily: false,
+    hasIdempotencyKey: false,
+    emptiesWallet: false,
+    crashAfter: null,
+    hangsUp: false,
+    ...usual,
+    ...changes,
+  };
 }
 
 export function repeat(by: Extract<Step, { kind: "repeat" }>["by"]): Step {

@@ -21,8 +21,9 @@ async function pay(world: World, step: Extract<Step, { kind: "pay" }>): Promise<
   const payment = family === "evm" ? signEvmPayment(world.evm, order) : await signSolanaPayment(world.solana, order);
   const request = { payment, merchant, idempotencyKey: step.hasIdempotencyKey ? `order-${serial}` : undefined };
   world.requests.push(request);
-  void settle(world, request);
+  void settle(world, request, step.hangsUp);
   if (step.emptiesWallet) setWallet(world, request, 0n);
+  if (step.crashAfter) world.ledgers[order.from].restartAfter(step.crashAfter);
 }
 
 /** From the next block on. */
@@ -92,6 +93,10 @@ export async function takeStep(world: World, step: Step): Promise<unknown> {
     case "use key":
       faults.start("chain disturbed", 0);
       return sendFromOutside(world, RELAYERS[step.relayer]);
+    case "evict":
+      faults.start("chain disturbed", 0);
+      world.evm.head();
+      return world.evm.pool.clear();
     case "reorg":
       faults.start("chain disturbed", 0);
       return world.evm.reorganise();

@@ -33,7 +33,8 @@ function admit(world: World, { merchant, payment }: Request, paymentId: string) 
   });
 }
 
-export async function settle(world: World, request: Request): Promise<void> {
+/** When the caller hangs up, the Worker ends with its first call to the ledger under way. */
+export async function settle(world: World, request: Request, hangsUp = false): Promise<void> {
   const { network, transfer } = request.payment;
   const id = newId(world);
   const admission = await admit(world, request, id);
@@ -60,6 +61,7 @@ export async function settle(world: World, request: Request): Promise<void> {
   const ask = async (question: Question) =>
     (await askAs(presentation, question)) ?? askAs({ ...presentation, id: newId(world), hasHold: false }, question);
 
+  if (hangsUp) return void askAs(presentation, (ledger, asked) => ledger.settle(asked, checked));
   const answer = await ask((ledger, asked) => ledger.settle(asked, checked));
   if (answer?.kind === "ready") await ask((ledger, asked) => ledger.collect(asked));
 }

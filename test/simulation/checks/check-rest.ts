@@ -1,4 +1,4 @@
-import { HOUR_MS, MINUTE_MS } from "../../../src/worker/core/time.ts";
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../src/worker/core/time.ts";
 import type { World } from "../world.ts";
 
 /** With this long free of faults, a payment that can land must. */
@@ -28,6 +28,11 @@ function checkHolds({ history, gates }: World): void {
   for (const { paymentId } of holds.filter(({ untilMs }) => untilMs > Date.now() + HOUR_MS)) {
     const entry = history.entries.get(paymentId);
     history.require(entry?.phase.name === "failed", `Stuck: ${paymentId} counts as a loss, and is none`);
+  }
+  for (const { id, handout, phase } of history.entries.values()) {
+    if (!handout?.isEarly || phase.name !== "failed" || phase.atMs + DAY_MS <= Date.now()) continue;
+    const isHeld = holds.some(({ paymentId, untilMs }) => paymentId === id && untilMs >= phase.atMs + DAY_MS);
+    history.require(isHeld, `Promise 6: the loss of ${id} does not count for a day`);
   }
 }
 
