@@ -24,6 +24,11 @@ export function sleep(durationMs: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, durationMs));
 }
 
+/** Lets a request or reply that is ready leave first. None leaves until the code that made it yields to the runtime. */
+export function giveWay(): Promise<void> {
+  return sleep(1);
+}
+
 /** Gives the work's result, or undefined once the time is up. The work goes on either way. */
 export async function within<T>(durationMs: number, work: Promise<T>): Promise<T | undefined> {
   let timer: ReturnType<typeof setTimeout> | undefined;

@@ -16,6 +16,9 @@ export class PayerLedger extends DurableObject<Env> {
     report: (merchantId, report) => gateOf(this.env, merchantId).report([report]),
   });
 
+  /** Does nothing but start the object, which for a new payer means creating it. */
+  wake(): void {}
+
   settle(presentation: Presentation, checked: Valid | Denial): Promise<Answer | Ready> {
     return this.#ledger.settle(presentation, checked);
   }

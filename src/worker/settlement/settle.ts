@@ -10,6 +10,7 @@ import { type Presentation, refused } from "./ledger/entry.ts";
 import type { Payment } from "./normalise.ts";
 import { ledgerOf } from "./payer-ledger.ts";
 import { present } from "./present.ts";
+import { wakeLedger } from "./wake-ledger.ts";
 
 export async function settle(call: Call, caller: Caller, payment: Payment): Promise<Answer> {
   const { chain, transfer } = payment;
@@ -21,6 +22,7 @@ export async function settle(call: Call, caller: Caller, payment: Payment): Prom
     return denial ?? transfer;
   }
 
+  if (!denial) wakeLedger(call, chain, transfer.payer);
   const checked = denial ?? (await chain.check(transfer, "send"));
   const presentation = present(call, caller, payment, transfer);
   const answer = await askLedger(call, presentation, (ledger, asked) => ledger.settle(asked, checked));

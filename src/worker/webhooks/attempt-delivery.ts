@@ -1,8 +1,9 @@
-import { and, eq, isNotNull, sql } from "drizzle-orm";
-import { type Database, openDatabase } from "../core/database.ts";
+import { and, eq, getTableColumns, isNotNull, sql } from "drizzle-orm";
+import { openDatabase } from "../core/database.ts";
+import { prepareOnce } from "../core/prepare-once.ts";
 import { type DeliveryRow, deliveries } from "../core/schema/deliveries.ts";
 import { type EventRow, events } from "../core/schema/events.ts";
-import { type MerchantRow, merchants } from "../core/schema/merchants.ts";
+import { merchants } from "../core/schema/merchants.ts";
 import { unseal } from "../core/secrets.ts";
 import { readSettings, type Settings } from "../core/settings.ts";
 import { SECOND_MS } from "../core/time.ts";
@@ -15,45 +16,51 @@ import type { Ticket } from "./tickets.ts";
 
 const LEASE_MS = ATTEMPT_TIMEOUT_MS + 5 * SECOND_MS;
 
-interface Claim {
-  readonly delivery: DeliveryRow;
-  readonly event: EventRow;
-  readonly merchant: MerchantRow;
+/** Of all the copies of a ticket, one moves the turn on. The others match no row. */
+const claimTurn = prepareOnce((db) => {
+  const [id, merchantId] = [sql.placeholder("id"), sql.placeholder("merchantId")];
+  const data = sql`(select ${events.data} from ${events} where ${events.id} = ${id})`;
+  const secret = sql`(select ${merchants.sealedWebhookSecret} from ${merchants} where ${merchants.id} = ${merchantId})`;
+  return db
+    .update(deliveries)
+    .set({
+      turn: sql`${deliveries.turn} + 1`,
+      attempts: sql`${deliveries.attempts} + 1`,
+      step: sql`${deliveries.step} + 1`,
+      url: sql`coalesce(${webhookUrlOf(merchantId)}, ${deliveries.url})`,
+      dueAtMs: sql`${sql.placeholder("dueAtMs")}`,
+    })
+    .where(and(eq(deliveries.id, id), eq(deliveries.turn, sql.placeholder("turn")), isNotNull(deliveries.dueAtMs)))
+    .returning({
+      ...getTableColumns(deliveries),
+      data: data.mapWith(events.data),
+      presentUrl: webhookUrlOf(merchantId).mapWith(String),
+      sealedSecret: secret.mapWith(String),
+    })
+    .prepare();
+});
+
+/** A delivery with what it needs of its event and its merchant, each null if that is gone. */
+interface Claim extends DeliveryRow {
+  readonly data: EventRow["data"] | null;
+  readonly presentUrl: string | null;
+  readonly sealedSecret: string | null;
 }
 
 /** Makes the attempt that a ticket is good for. If this is cut short, the delivery falls overdue and the cron resumes it. */
 export async function attemptDelivery(env: Env, ticket: Ticket): Promise<void> {
   const settings = readSettings(env);
-  const db = openDatabase(env);
-  const claim = await claimTurn(db, ticket);
-  if (claim) await recordAttempt(env, db, claim.delivery, await send(claim, settings));
-}
-
-/** Of all the copies of a ticket, one moves the turn on. The others match no row. */
-async function claimTurn(db: Database, { id, merchantId, turn }: Ticket): Promise<Claim | undefined> {
-  const [[delivery], [event], [merchant]] = await db.batch([
-    db
-      .update(deliveries)
-      .set({
-        turn: turn + 1,
-        attempts: sql`${deliveries.attempts} + 1`,
-        step: sql`${deliveries.step} + 1`,
-        url: sql`coalesce(${webhookUrlOf(merchantId)}, ${deliveries.url})`,
-        dueAtMs: Date.now() + LEASE_MS,
-      })
-      .where(and(eq(deliveries.id, id), eq(deliveries.turn, turn), isNotNull(deliveries.dueAtMs)))
-      .returning(),
-    db.select().from(events).where(eq(events.id, id)),
-    db.select().from(merchants).where(eq(merchants.id, merchantId)),
-  ]);
-  return delivery && event && merchant && { delivery, event, merchant };
+  const [claim]: Claim[] = await claimTurn(env).all({ ...ticket, dueAtMs: Date.now() + LEASE_MS });
+  const posted = claim && (await send(claim, settings));
+  if (posted) await recordAttempt(env, openDatabase(env), claim, posted);
 }
 
 /** Goes by the merchant's present URL and secret, so that mending either mends the attempts that are left. */
-async function send({ event, merchant }: Claim, settings: Settings): Promise<Posted> {
-  const url = merchant.webhookUrl;
+async function send(claim: Claim, settings: Settings): Promise<Posted | undefined> {
+  const { id, merchantId, event: type, createdAtMs, data, presentUrl: url, sealedSecret } = claim;
+  if (!data || !sealedSecret) return undefined;
   const fault = url && findUrlFault(url, settings.ALLOW_LOCAL_WEBHOOKS);
   if (!url || fault) return { kind: "failed", statusCode: null, error: fault || "The merchant has no webhook URL" };
-  const secret = unseal(settings.DATA_KEY, merchant.id, merchant.sealedWebhookSecret);
-  return postWebhook(url, secret, JSON.stringify(presentEvent(event)));
+  const secret = unseal(settings.DATA_KEY, merchantId, sealedSecret);
+  return postWebhook(url, secret, JSON.stringify(presentEvent({ id, merchantId, type, data, createdAtMs })));
 }

@@ -1,4 +1,4 @@
-import { type SQL, sql } from "drizzle-orm";
+import { type Placeholder, type SQL, sql } from "drizzle-orm";
 import type { Database, Statement } from "../core/database.ts";
 import { deliveries } from "../core/schema/deliveries.ts";
 import { type EventRow, events } from "../core/schema/events.ts";
@@ -6,7 +6,7 @@ import { merchants } from "../core/schema/merchants.ts";
 import { selectRowIf } from "../core/select-row.ts";
 import { TICKET_COLUMNS } from "./tickets.ts";
 
-export function webhookUrlOf(merchantId: string): SQL {
+export function webhookUrlOf(merchantId: string | Placeholder): SQL {
   return sql`(select ${merchants.webhookUrl} from ${merchants} where ${merchants.id} = ${merchantId})`;
 }
 

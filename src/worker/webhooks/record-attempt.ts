@@ -1,6 +1,7 @@
 import { and, eq, exists, isNull, sql } from "drizzle-orm";
 import type { Database } from "../core/database.ts";
 import { newId } from "../core/ids.ts";
+import { prepareOnce } from "../core/prepare-once.ts";
 import { type DeliveryRow, deliveries } from "../core/schema/deliveries.ts";
 import { type EventRow, events } from "../core/schema/events.ts";
 import { selectRowIf } from "../core/select-row.ts";
@@ -9,20 +10,33 @@ import type { Posted } from "./post-webhook.ts";
 import { retryDelaySeconds } from "./schedule.ts";
 import { queueTickets, TICKET_COLUMNS } from "./tickets.ts";
 
+const NEXT_TURN = sql`${deliveries.turn} + 1`;
+
+/** Whatever the turn: a success also ends a retry that was asked for meanwhile. */
+const markDelivered = prepareOnce((db) =>
+  db
+    .update(deliveries)
+    .set({
+      status: "delivered",
+      statusCode: sql`${sql.placeholder("statusCode")}`,
+      turn: NEXT_TURN,
+      lastError: null,
+      dueAtMs: null,
+      deliveredAtMs: sql`${sql.placeholder("nowMs")}`,
+    })
+    .where(and(eq(deliveries.id, sql.placeholder("id")), isNull(deliveries.deliveredAtMs)))
+    .prepare(),
+);
+
 /** Stores how an attempt went, and schedules the next one or gives the delivery up. */
 export async function recordAttempt(env: Env, db: Database, claimed: DeliveryRow, posted: Posted): Promise<void> {
   const nowMs = Date.now();
-  const result = { statusCode: posted.statusCode, turn: sql`${deliveries.turn} + 1` };
   if (posted.kind === "delivered") {
-    // Whatever the turn: a success also ends a retry that was asked for meanwhile.
-    await db
-      .update(deliveries)
-      .set({ ...result, status: "delivered", lastError: null, dueAtMs: null, deliveredAtMs: nowMs })
-      .where(and(eq(deliveries.id, claimed.id), isNull(deliveries.deliveredAtMs)));
+    await markDelivered(env).run({ id: claimed.id, statusCode: posted.statusCode, nowMs });
     return;
   }
 
-  const failure = { ...result, lastError: posted.error };
+  const failure = { statusCode: posted.statusCode, turn: NEXT_TURN, lastError: posted.error };
   const stillClaimed = and(eq(deliveries.id, claimed.id), eq(deliveries.turn, claimed.turn));
   const delaySeconds = retryDelaySeconds(claimed.step);
   if (delaySeconds === undefined) {

@@ -1,5 +1,5 @@
 import { attempt } from "../../core/log.ts";
-import { DAY_MS, SECOND_MS, sleep } from "../../core/time.ts";
+import { DAY_MS, giveWay, SECOND_MS, sleep } from "../../core/time.ts";
 import {
   type Invalid,
   invalid,
@@ -105,7 +105,7 @@ export async function check(
   if (earlyMs > 0) await sleep(earlyMs + 1);
 
   // Nearly every payer is a plain key, so its signature is checked as one while the reads are on their way.
-  const asPlainKey = sleep(1).then(() =>
+  const asPlainKey = giveWay().then(() =>
     applyProtocol(setup, authorization, terms, { hasCode: false, acceptsSignature: false }),
   );
   const [facts, plainKeyFault] = await Promise.all([readFacts(setup, authorization), asPlainKey]);

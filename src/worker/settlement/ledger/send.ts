@@ -1,6 +1,6 @@
 import { type Broadcast, type Chain, unavailable } from "../../chains/chain.ts";
 import { attempt } from "../../core/log.ts";
-import { SECOND_MS, within } from "../../core/time.ts";
+import { giveWay, SECOND_MS, within } from "../../core/time.ts";
 import { type Answer, handOut } from "./answer.ts";
 import type { Context } from "./context.ts";
 import type { Entry } from "./entry.ts";
@@ -34,7 +34,7 @@ export async function send(
     // A payment of the same payer may have reverted while this one was on its way.
     const isEarly = broadcast.kind === "accepted" && entry.mayAnswerEarly && !records.isDistrusted(Date.now());
     const answer = isEarly ? handOut(context, entry, collector) : undefined;
-    setTimeout(() => void publish(context, entry), 1);
+    void giveWay().then(() => publish(context, entry));
     return isCutOff ? { kind: "pending", hash: entry.signed?.hash ?? "", isCutOff } : answer;
   } finally {
     context.busy.delete(reserved.id);
@@ -52,7 +52,7 @@ async function signAndBroadcast(context: Context, chain: Chain, reserved: Entry)
     const entry = context.records.update(reserved, { signed, mayAnswerEarly });
     const [broadcast = { kind: "unclear" as const }] = await Promise.all([
       attempt("broadcast", () => chain.broadcast(entry.order, signed)),
-      within(ROW_WAIT_MS, publish(context, entry)),
+      giveWay().then(() => within(ROW_WAIT_MS, publish(context, entry))),
     ]);
     if (broadcast.kind !== "refused" || !broadcast.maySignAgain || signings === MAX_SIGNINGS) return broadcast;
   }
@@ -61,6 +61,8 @@ async function signAndBroadcast(context: Context, chain: Chain, reserved: Entry)
 /** False if no endpoint answers. */
 async function readHeight(context: Context, chain: Chain, entry: Entry): Promise<boolean> {
   const balance = await context.fundsOn(entry.networkId).refresh(chain, entry.payer);
+  // The broadcast's reply comes at the same moment, and its answer would wait for this write.
+  await giveWay();
   if (balance && context.records.openEntry(entry.id)) context.records.update(entry, { minHeight: balance.height });
   return balance !== undefined;
 }
