@@ -1,0 +1,94 @@
+import { afterAll, beforeEach, expect, test } from "vitest";
+import { FAMILIES, openTill, USDC, withoutBlocks } from "../../support/till.ts";
+import { startBehindTurnstile } from "./turnstile.ts";
+
+const { sandbox, calls, walk, stop } = await startBehindTurnstile({
+  networks: FAMILIES,
+  signers: 2,
+  blockTimeMs: 200,
+  vars: { EVM_RELAYER_REGIONS: "weur,apac" },
+});
+afterAll(stop);
+const [solana, base] = FAMILIES.map((name) => sandbox.chain(name));
+const OPTIMISTIC = { success: true, extra: { status: "optimistic" } };
+const SOLANA_SETTLE = [["admit"], ["settle"], ["sendTransaction", "D1"]];
+
+// As on a live deployment, the cron has given the relayers their nonces and fees.
+await sandbox.worker.runCron();
+
+// An earlier payment's bookkeeping must not be taken for a step of the next.
+beforeEach(async () => {
+  await expect.poll(() => sandbox.worker.sql("select id from transactions where ended_at_ms is null")).toEqual([]);
+});
+
+/** The first request with a key reads D1. Later ones are what the budget is for. */
+async function openWarmTill(chain, fields = {}) {
+  const till = await openTill(sandbox, chain, fields);
+  expect((await till.api.verify(await till.newPayment())).body.isValid).toBe(true);
+  return till;
+}
+
+test.for([
+  { chain: solana, reads: ["simulateTransaction"] },
+  { chain: base, reads: ["eth_call", "eth_getCode"] },
+])(
+  "a verify on $chain.family takes two object hops, the second beside its one round trip",
+  async ({ chain, reads }) => {
+    const till = await openWarmTill(chain);
+    const payment = await till.newPayment();
+
+    const reply = await walk([["admit"], ["verify", ...reads]], () => till.api.verify(payment));
+
+    expect(reply.body.isValid).toBe(true);
+  },
+);
+
+test("an optimistic settle on Solana takes two object hops and one round trip, with its row beside it", async () => {
+  const till = await openWarmTill(solana);
+  const payment = await till.newPayment();
+
+  expect(await walk(SOLANA_SETTLE, () => till.settle(payment))).toMatchObject(OPTIMISTIC);
+});
+
+test("an agent with a payment in flight waits for no read of its balance", async () => {
+  const till = await openWarmTill(solana);
+  const payer = await solana.newPayer(USDC);
+  const [first, second, third] = [await till.bill(payer), await till.bill(payer), await till.bill(payer)];
+
+  await withoutBlocks(solana, async () => {
+    // The second cannot be answered until the balance, read beside the first, is at hand.
+    for (const payment of [first, second]) expect(await till.settle(payment)).toMatchObject(OPTIMISTIC);
+    await expect.poll(till.events).toHaveLength(2);
+
+    expect(await walk(SOLANA_SETTLE, () => till.settle(third))).toMatchObject(OPTIMISTIC);
+  });
+});
+
+test("an optimistic settle on EVM takes three object hops and two round trips", async () => {
+  const till = await openWarmTill(base);
+  const payment = await till.newPayment();
+  const steps = [
+    ["admit"],
+    ["eth_call", "eth_getCode", "wake"],
+    ["settle"],
+    ["issue"],
+    ["eth_sendRawTransaction", "D1"],
+  ];
+
+  expect(await walk(steps, () => till.settle(payment))).toMatchObject(OPTIMISTIC);
+});
+
+test("relayers are created with their keys' location hints, and a payment uses the one in its region", async () => {
+  const hints = ["weur", "apac"].map((region, index) => ({
+    object: `${base.network.id}/${sandbox.signers.evm[index].address}`,
+    locationHint: region,
+  }));
+  for (const hint of hints) {
+    expect(calls.find(({ object }) => object === hint.object)).toMatchObject(hint);
+
+    const till = await openTill(sandbox, base, { region: hint.locationHint });
+    expect(await till.settle(await till.newPayment())).toMatchObject(OPTIMISTIC);
+
+    expect(calls.findLast(({ name }) => name === "issue")).toMatchObject(hint);
+  }
+});
