@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-export const USDC_DECIMALS = 6;
+export { formatUsdc, parseUsdc, USDC_DECIMALS } from "./usdc.ts";
 
 /** D1 counts exactly up to 2^53, which is nine billion USDC. */
 const MAX_BASE_UNITS = BigInt(Number.MAX_SAFE_INTEGER);
@@ -22,16 +22,3 @@ export const BaseUnits = wholeNumber('Expected a whole number of base units: 0.0
 
 /** An amount of USDC or gas in a reply. */
 export const Digits = z.string().regex(/^\d+$/);
-
-/** Reads "0.01" as 10000n. Anything but a plain decimal of six places at most is undefined. */
-export function parseUsdc(text: string): bigint | undefined {
-  const match = /^(?=\.?\d)(\d{0,10})(?:\.(\d{1,6}))?$/.exec(text.trim());
-  return match ? BigInt(`${match[1]}${(match[2] ?? "").padEnd(USDC_DECIMALS, "0")}`) : undefined;
-}
-
-/** Writes 10000n as "0.01". */
-export function formatUsdc(amount: bigint): string {
-  const digits = (amount < 0n ? -amount : amount).toString().padStart(USDC_DECIMALS + 1, "0");
-  const fraction = digits.slice(-USDC_DECIMALS).replace(/0+$/, "");
-  return `${amount < 0n ? "-" : ""}${digits.slice(0, -USDC_DECIMALS)}${fraction && `.${fraction}`}`;
-}

@@ -24,7 +24,11 @@ export const ApiKeyPage = pageOf(ApiKey);
 export const CreateKey = z
   .strictObject({
     name: Name.default("API key"),
-    scopes: z.array(z.enum(SCOPES)).min(1).optional().meta({ description: "By default, all that the caller has" }),
+    scopes: z
+      .array(z.enum(SCOPES))
+      .min(1)
+      .optional()
+      .meta({ description: "By default, all that the calling key has, or `payments` for a session" }),
   })
   .meta({ id: "CreateKey" });
 export type CreateKey = z.input<typeof CreateKey>;

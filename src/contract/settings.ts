@@ -64,6 +64,7 @@ export const Settings = z
     DATA_KEY: setting(z.string().regex(/^[0-9a-f]{64}$/i, "Expected 64 hex digits")),
     MIN_AMOUNT: setting(BaseUnits.refine((amount) => amount > 0n, "Expected 1 or more").default(1000n)),
     ALLOW_LOCAL_WEBHOOKS: Flag,
+    OPEN_SIGN_UP: Flag,
     DRAINING: Flag,
   })
   .transform((settings, context) => {

@@ -33,7 +33,13 @@ export type Transaction = z.infer<typeof Transaction>;
 
 export const TransactionPage = pageOf(Transaction);
 
-export const TransactionQuery = PageQuery.extend({
+export const TransactionFilters = z.object({
+  search: z
+    .string()
+    .trim()
+    .max(200)
+    .optional()
+    .meta({ description: "A whole hash or id, or the address of a payer or else of a recipient" }),
   status: z.enum(TRANSACTION_STATUSES).optional(),
   chain: KnownNetwork.optional().meta({ description: "A CAIP-2 id or a short name" }),
   from: z.string().trim().max(100).optional().meta({ description: "The payer's address" }),
@@ -42,4 +48,17 @@ export const TransactionQuery = PageQuery.extend({
   since: Moment.optional().meta({ description: "Created at or after this ISO 8601 date or time" }),
   until: Moment.optional().meta({ description: "Created before this ISO 8601 date or time" }),
 });
+
+export const TransactionQuery = PageQuery.extend(TransactionFilters.shape);
 export type TransactionQuery = z.input<typeof TransactionQuery>;
+
+export const ExportQuery = TransactionFilters.extend({
+  rows: z.coerce
+    .number<number>()
+    .int()
+    .min(1)
+    .max(250_000)
+    .default(250_000)
+    .meta({ description: "The most rows in this part. If more remain, the reply has `X-Next-Cursor`" }),
+  cursor: PageQuery.shape.cursor.meta({ description: "The `X-Next-Cursor` of the part before" }),
+});

@@ -1,9 +1,12 @@
 import { Hono } from "hono";
 import { keyRoutes } from "./access/key-routes.ts";
 import { agentRoutes } from "./agents/routes.ts";
+import { analyticsRoutes } from "./analytics/routes.ts";
+import { auditRoutes } from "./audit/routes.ts";
 import { ApiError } from "./core/errors.ts";
 import type { Route } from "./core/http.ts";
 import { eventRoutes } from "./events/routes.ts";
+import { exportRoutes } from "./exports/routes.ts";
 import { operatorMerchantRoutes } from "./merchants/operator-routes.ts";
 import { merchantRoutes } from "./merchants/routes.ts";
 import { referenceRoutes } from "./operations/reference/routes.ts";
@@ -11,19 +14,31 @@ import { operationRoutes } from "./operations/routes.ts";
 import { serve } from "./operations/serve.ts";
 import { paywallRoutes } from "./paywalls/routes.ts";
 import { settlementRoutes } from "./settlement/routes.ts";
+import { inviteRoutes } from "./sign-in/invite-routes.ts";
+import { loginRoutes } from "./sign-in/login-routes.ts";
+import { sessionRoutes } from "./sign-in/session-routes.ts";
+import { signUp } from "./sign-in/sign-up.ts";
 import { transactionRoutes } from "./transactions/routes.ts";
 import { webhookRoutes } from "./webhooks/routes.ts";
 
 const routes: readonly Route[] = [
   ...settlementRoutes,
+  // Before /v1/transactions/{id}, which would match it.
+  ...exportRoutes,
   ...transactionRoutes,
+  ...analyticsRoutes,
   ...agentRoutes,
   ...paywallRoutes,
   ...webhookRoutes,
   ...eventRoutes,
   ...merchantRoutes,
   ...keyRoutes,
+  ...auditRoutes,
+  ...sessionRoutes,
+  signUp,
+  ...loginRoutes,
   ...operatorMerchantRoutes,
+  ...inviteRoutes,
   ...operationRoutes,
 ];
 

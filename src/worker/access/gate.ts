@@ -7,7 +7,7 @@ import { Exposure, type Risk } from "./exposure.ts";
 import { type GasCharge, GasMeter } from "./gas-meter.ts";
 import { type Idempotency, type KeptAnswer, KeptAnswers } from "./kept-answers.ts";
 import type { Account } from "./load-account.ts";
-import type { Credential, Profile } from "./profile.ts";
+import { type Credential, limitsOf, type Profile } from "./profile.ts";
 import { type Bucket, RateWindows, type Usage } from "./rate-windows.ts";
 
 /** A change that reached D1 but not the gate, because its request died in between, binds after this long. */
@@ -130,7 +130,7 @@ export class Gate {
     const found = this.#find(visit);
     if (!found) return { kind: "refused", usage: null, refusal: { code: "INVALID_API_KEY" } };
     const { profile, credential } = found;
-    const measure = (): Usage => this.#windows.usage(credential.id, visit.bucket, profile.rateLimits, nowMs);
+    const measure = (): Usage => this.#windows.usage(credential.id, visit.bucket, limitsOf(profile, credential), nowMs);
 
     const before = measure();
     if (before.remaining === 0) {

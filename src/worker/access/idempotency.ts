@@ -5,7 +5,11 @@ import { sha256Hex } from "../core/ids.ts";
 import { seal, unseal } from "../core/secrets.ts";
 import type { Idempotency, KeptAnswer } from "./kept-answers.ts";
 
-const Retryable = z.object({ retryable: z.literal(true) });
+/** The same body can succeed later, or with a code in its header. */
+const Retryable = z.union([
+  z.object({ retryable: z.literal(true) }),
+  z.object({ code: z.enum(["TWO_FA_REQUIRED", "INVALID_TWO_FA_CODE"]) }),
+]);
 
 function withSortedKeys(_key: string, value: unknown): unknown {
   if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
@@ -16,7 +20,8 @@ export function readIdempotency({ request }: Call, json: unknown, mayOverlap: bo
   const key = request.headers.get("idempotency-key");
   if (!key || request.method !== "POST") return undefined;
   if (key.length > 255) throw invalidField(["Idempotency-Key"], "Expected 255 characters at most");
-  const fingerprint = sha256Hex(JSON.stringify([new URL(request.url).pathname, json], withSortedKeys));
+  // Salted with the key, which is not stored, since a body may hold a password.
+  const fingerprint = sha256Hex(JSON.stringify([key, new URL(request.url).pathname, json], withSortedKeys));
   return { key: sha256Hex(key), fingerprint, mayOverlap };
 }
 

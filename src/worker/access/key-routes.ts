@@ -1,12 +1,14 @@
-import { sql } from "drizzle-orm";
+import { and, exists, isNull, sql } from "drizzle-orm";
 import { IdParams } from "../../contract/fields.ts";
 import { ApiKeyPage, CreatedKey, CreateKey } from "../../contract/keys.ts";
 import { PageQuery } from "../../contract/pages.ts";
+import { record, targetIn } from "../audit/record.ts";
 import { reach } from "../core/errors.ts";
 import type { Route } from "../core/http.ts";
 import { listPage } from "../core/list-page.ts";
 import { firstOr, ownRow } from "../core/rows.ts";
 import { apiKeys } from "../core/schema/merchants.ts";
+import { requireSecondFactor, TWO_FACTOR_ERRORS } from "../sign-in/second-factor.ts";
 import { createKey, presentKey } from "./create-key.ts";
 import { gateOf } from "./merchant-gate.ts";
 import { merchantRoute } from "./merchant-route.ts";
@@ -28,12 +30,14 @@ const create = merchantRoute(
     body: CreateKey,
     status: 201,
     reply: CreatedKey,
-    errors: ["TOO_MANY_KEYS"],
+    errors: ["TOO_MANY_KEYS", ...TWO_FACTOR_ERRORS],
   },
-  ({ db }, { body, caller }) => {
-    const scopes = body.scopes ?? caller.credential.scopes;
+  async (call, { body, caller }) => {
+    // A key is never asked for a second factor, so one that a person makes can do little unless told otherwise.
+    const scopes = body.scopes ?? (caller.credential.kind === "session" ? ["payments"] : caller.credential.scopes);
     requireScopes(caller.credential, scopes);
-    return createKey(db, caller.profile, body.name, scopes);
+    await requireSecondFactor(call, caller);
+    return createKey(call.db, caller, caller.profile.mode, body.name, scopes);
   },
 );
 
@@ -47,13 +51,24 @@ const revoke = merchantRoute(
     status: 204,
     errors: ["KEY_NOT_FOUND"],
   },
-  async ({ db, env }, { params, caller: { profile } }) => {
+  async ({ db, env }, { params, caller }) => {
+    const { profile } = caller;
+    const own = ownRow(apiKeys, profile.id, params.id);
+    const isInForce = exists(
+      db
+        .select()
+        .from(apiKeys)
+        .where(and(own, isNull(apiKeys.revokedAtMs))),
+    );
     // A key that is already revoked matches too, so that a retry finishes a request which never reached the gate.
-    const revoked = await db
-      .update(apiKeys)
-      .set({ revokedAtMs: sql`coalesce(${apiKeys.revokedAtMs}, ${Date.now()})` })
-      .where(ownRow(apiKeys, profile.id, params.id))
-      .returning({ id: apiKeys.id });
+    const [, revoked] = await db.batch([
+      record(db, caller, { action: "key.revoked", target: targetIn(apiKeys, apiKeys.name, params.id) }, isInForce),
+      db
+        .update(apiKeys)
+        .set({ revokedAtMs: sql`coalesce(${apiKeys.revokedAtMs}, ${Date.now()})` })
+        .where(own)
+        .returning({ id: apiKeys.id }),
+    ]);
     firstOr("KEY_NOT_FOUND", revoked);
     await reach(() => gateOf(env, profile.id, profile.region).reload(profile.id));
   },

@@ -1,6 +1,8 @@
-import { and, eq, isNull } from "drizzle-orm";
+import { and, eq, gt, isNull } from "drizzle-orm";
+import { SCOPES } from "../../contract/keys.ts";
 import type { Database } from "../core/database.ts";
 import { apiKeys, merchants } from "../core/schema/merchants.ts";
+import { sessions } from "../core/schema/sign-in.ts";
 import { type Credential, type Profile, toProfile } from "./profile.ts";
 
 /** What a gate copies from D1. */
@@ -11,12 +13,20 @@ export interface Account {
 }
 
 export async function loadAccount(db: Database, merchantId: string): Promise<Account | undefined> {
-  const [[merchant], keys] = await db.batch([
+  const [[merchant], keys, signedIn] = await db.batch([
     db.select().from(merchants).where(eq(merchants.id, merchantId)),
     db
       .select({ id: apiKeys.id, scopes: apiKeys.scopes })
       .from(apiKeys)
       .where(and(eq(apiKeys.merchantId, merchantId), isNull(apiKeys.revokedAtMs))),
+    db
+      .select({ id: sessions.id })
+      .from(sessions)
+      .where(and(eq(sessions.merchantId, merchantId), gt(sessions.expiresAtMs, Date.now()))),
   ]);
-  return merchant && { profile: toProfile(merchant), credentials: keys.map((key) => ({ ...key, kind: "key" })) };
+  const credentials = [
+    ...keys.map((key): Credential => ({ ...key, kind: "key" })),
+    ...signedIn.map(({ id }): Credential => ({ id, kind: "session", scopes: SCOPES })),
+  ];
+  return merchant && { profile: toProfile(merchant), credentials };
 }

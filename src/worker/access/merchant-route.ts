@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { ErrorCode } from "../../contract/errors.ts";
 import type { Scope } from "../../contract/keys.ts";
 import { ApiError, reach, toApiError } from "../core/errors.ts";
 import {
@@ -29,6 +30,8 @@ export interface Caller extends Admitted {
 interface Guard<In> {
   /** Any one of these admits. */
   readonly scopes: readonly Scope[];
+  /** Refuses every API key. */
+  readonly needsSession?: true;
   /** The bucket that counts beside the global one. */
   readonly bucket?: Bucket;
   /** For a route that settles: the payment that the gate should find gas and optimistic room for. */
@@ -57,15 +60,20 @@ export function merchantRoute<
   }
 
   async function serve(call: Call): Promise<Response> {
-    const { merchantId, credentialId, region } = await identify(call);
+    const { merchantId, credentialId, kind, region } = await identify(call);
     call.notes.merchantId = merchantId;
+    if (spec.needsSession && kind !== "session") throw new ApiError("SESSION_REQUIRED");
     // A malformed request still passes the gate first: it counts, and a revoked key learns nothing.
     const request = await read(call).catch(toApiError);
     const { stake, idempotency } = request instanceof ApiError ? {} : request;
     const visit = { merchantId, credentialId, scopes, bucket, stake, idempotency };
     const admission = await reach(() => gateOf(call.env, merchantId, region).admit(visit));
     if (admission.usage) describeUsage(call.headers, admission.usage);
-    if (admission.kind === "refused") throw new ApiError(admission.refusal.code, admission.refusal);
+    if (admission.kind === "refused") {
+      const hasEnded = kind === "session" && admission.refusal.code === "INVALID_API_KEY";
+      if (hasEnded) throw new ApiError("EXPIRED_TOKEN", { message: "The session has ended" });
+      throw new ApiError(admission.refusal.code, admission.refusal);
+    }
     if (request instanceof ApiError) throw request;
     if (admission.kind === "repeated") return replay(call, admission.answer);
 
@@ -86,7 +94,9 @@ export function merchantRoute<
     return answering;
   }
 
-  return { spec, access: { kind: "merchant", scopes }, serve };
+  const errors: ErrorCode[] = ["EXPIRED_TOKEN", ...(spec.errors ?? [])];
+  if (spec.needsSession) errors.push("SESSION_REQUIRED");
+  return { spec: { ...spec, errors }, access: { kind: "merchant", scopes }, serve };
 }
 
 function describeUsage(headers: Headers, { limit, remaining, resetAtMs }: Usage): void {

@@ -23,7 +23,7 @@ export interface Profile {
 /** What a request proves itself with. Each has rate limits of its own. */
 export interface Credential {
   readonly id: string;
-  readonly kind: "key";
+  readonly kind: "key" | "session";
   readonly scopes: readonly Scope[];
 }
 
@@ -31,6 +31,12 @@ const TIER_LIMITS: Record<Tier, RateLimits> = {
   standard: { global: 120, settle: 50, verify: 100, write: 30 },
   pro: { global: 500, settle: 250, verify: 500, write: 120 },
 };
+
+/** A session has room for a dashboard that polls in several tabs, and never less than a key has. */
+export function limitsOf({ rateLimits }: Profile, { kind }: Credential): RateLimits {
+  if (kind === "key") return rateLimits;
+  return { ...rateLimits, global: Math.max(rateLimits.global, 600), write: Math.max(rateLimits.write, 240) };
+}
 
 export function toProfile(row: MerchantRow): Profile {
   const wallets = { solana: row.walletAddress, evm: row.evmWalletAddress };

@@ -3,6 +3,7 @@ import type { z } from "zod";
 import { Agent, AgentPage, AgentQuery, CreateAgent, UpdateAgent } from "../../contract/agents.ts";
 import { IdParams } from "../../contract/fields.ts";
 import { merchantRoute } from "../access/merchant-route.ts";
+import { record, targetIn } from "../audit/record.ts";
 import { canonicalAddress } from "../core/addresses.ts";
 import { ApiError } from "../core/errors.ts";
 import type { Route } from "../core/http.ts";
@@ -46,12 +47,14 @@ const create = merchantRoute(
   },
   async ({ db, env }, { body, caller }) => {
     const agent = newAgent(caller.profile.id, canonicalAddress(body.address), Date.now());
-    const [created, stored] = await db.batch([
+    const name = body.name ?? agent.name;
+    const [created, , stored] = await db.batch([
       db
         .insert(agents)
-        .values({ ...agent, ...toColumns(body), name: body.name ?? agent.name, revision: 1 })
+        .values({ ...agent, ...toColumns(body), name, revision: 1 })
         .onConflictDoNothing()
         .returning({ id: agents.id }),
+      record(db, caller, { action: "agent.created", target: { id: agent.id, name }, changes: body }),
       db.select().from(agents).where(eq(agents.id, agent.id)),
     ]);
     const row = firstOr("AGENT_NOT_FOUND", stored);
@@ -77,11 +80,16 @@ const updates = (["patch", "put"] as const).map((method) =>
   merchantRoute(
     { ...one, ...writing, method, summary: "Change the given fields of an agent", body: UpdateAgent },
     async ({ db, env }, { params, body, caller }) => {
-      const rows = await db
-        .update(agents)
-        .set({ ...toColumns(body), name: body.name, revision: sql`${agents.revision} + 1` })
-        .where(ownRow(agents, caller.profile.id, params.id))
-        .returning();
+      const { name, status, maxPerTransaction, maxPerDay } = body;
+      const changes = { name, status, maxPerTransaction, maxPerDay };
+      const [rows] = await db.batch([
+        db
+          .update(agents)
+          .set({ ...toColumns(body), name, revision: sql`${agents.revision} + 1` })
+          .where(ownRow(agents, caller.profile.id, params.id))
+          .returning(),
+        record(db, caller, { action: "agent.updated", target: targetIn(agents, agents.name, params.id), changes }),
+      ]);
       const row = firstOr("AGENT_NOT_FOUND", rows);
       await enforceLimits(env, db, row);
       return presentAgent(row);

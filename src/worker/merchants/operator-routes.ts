@@ -4,6 +4,7 @@ import { Merchant, MerchantPage, UpdateMerchant } from "../../contract/merchants
 import { PageQuery } from "../../contract/pages.ts";
 import { createKey } from "../access/create-key.ts";
 import { operatorRoute } from "../access/plain-routes.ts";
+import { operatorOf } from "../audit/record.ts";
 import type { Route } from "../core/http.ts";
 import { listPage } from "../core/list-page.ts";
 import { merchants } from "../core/schema/merchants.ts";
@@ -40,7 +41,7 @@ const get = operatorRoute(
 const update = operatorRoute(
   { ...one, method: "patch", summary: "Change or suspend a merchant", body: UpdateMerchant, reply: Merchant },
   (call, { params, body }) => {
-    const updating = updateMerchant(call, params.id, body, "operator");
+    const updating = updateMerchant(call, operatorOf(params.id), body);
     // A suspension that is in D1 must reach the gate, even if the caller hangs up.
     call.defer("finish a request", () => Promise.allSettled([updating]));
     return updating;
@@ -58,8 +59,10 @@ const addKey = operatorRoute(
     reply: CreatedKey,
     errors: ["MERCHANT_NOT_FOUND", "TOO_MANY_KEYS"],
   },
-  async ({ db }, { params, body }) =>
-    createKey(db, await findMerchant(db, params.id), body.name, body.scopes ?? SCOPES),
+  async ({ db }, { params, body }) => {
+    const { id, mode } = await findMerchant(db, params.id);
+    return createKey(db, operatorOf(id), mode, body.name, body.scopes ?? SCOPES);
+  },
 );
 
 export const operatorMerchantRoutes: readonly Route[] = [list, createMerchant, get, update, addKey];

@@ -3,11 +3,14 @@ import { Merchant, UpdateProfile } from "../../contract/merchants.ts";
 import { WebhookSecret } from "../../contract/webhooks.ts";
 import { merchantRoute } from "../access/merchant-route.ts";
 import { requireScopes } from "../access/require-scopes.ts";
+import { record } from "../audit/record.ts";
 import type { Route } from "../core/http.ts";
 import { randomHex } from "../core/ids.ts";
 import { merchants } from "../core/schema/merchants.ts";
 import { seal, unseal } from "../core/secrets.ts";
+import { requireSecondFactor, TWO_FACTOR_ERRORS } from "../sign-in/second-factor.ts";
 import { findMerchant } from "./find-merchant.ts";
+import { isRedirecting } from "./merchant-change.ts";
 import { presentMerchant } from "./present-merchant.ts";
 import { updateMerchant } from "./update-merchant.ts";
 
@@ -31,12 +34,11 @@ const update = merchantRoute(
     summary: "Change the given settings; a wallet or the webhook URL takes the keys scope too",
     scopes: ["write"],
     body: UpdateProfile,
-    errors: ["WALLET_IN_USE"],
+    errors: ["WALLET_IN_USE", ...TWO_FACTOR_ERRORS],
   },
   (call, { body, caller }) => {
-    const redirects = [body.walletAddress, body.evmWalletAddress, body.webhookUrl].some((value) => value !== undefined);
-    if (redirects) requireScopes(caller.credential, ["keys"]);
-    return updateMerchant(call, caller.profile.id, body, "merchant");
+    if (isRedirecting(body)) requireScopes(caller.credential, ["keys"]);
+    return updateMerchant(call, caller, body);
   },
 );
 
@@ -49,11 +51,21 @@ const showSecret = merchantRoute(
 );
 
 const rotateSecret = merchantRoute(
-  { ...secret, method: "post", summary: "Replace the webhook secret, from the next attempt on" },
-  async ({ db, settings }, { caller }) => {
+  {
+    ...secret,
+    method: "post",
+    summary: "Replace the webhook secret, from the next attempt on",
+    errors: TWO_FACTOR_ERRORS,
+  },
+  async (call, { caller }) => {
+    const { db, settings } = call;
+    await requireSecondFactor(call, caller);
     const webhookSecret = randomHex(32);
     const sealedWebhookSecret = seal(settings.DATA_KEY, caller.profile.id, webhookSecret);
-    await db.update(merchants).set({ sealedWebhookSecret }).where(eq(merchants.id, caller.profile.id));
+    await db.batch([
+      db.update(merchants).set({ sealedWebhookSecret }).where(eq(merchants.id, caller.profile.id)),
+      record(db, caller, { action: "webhook.secret_rotated" }),
+    ]);
     return { webhookSecret };
   },
 );

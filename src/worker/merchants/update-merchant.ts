@@ -1,41 +1,44 @@
-import { and, eq, ne, notExists, type SQL, sql } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import type { Merchant } from "../../contract/merchants.ts";
 import { getNetwork } from "../../contract/networks.ts";
 import { gateOf } from "../access/merchant-gate.ts";
+import { type Author, record } from "../audit/record.ts";
 import { canonicalAddress } from "../core/addresses.ts";
 import { reach } from "../core/errors.ts";
 import type { Call } from "../core/http.ts";
 import { firstOr } from "../core/rows.ts";
 import { merchants } from "../core/schema/merchants.ts";
+import { requireSecondFactor } from "../sign-in/second-factor.ts";
 import { checkMerchant, type MerchantChange } from "./check-merchant.ts";
 import { findMerchant } from "./find-merchant.ts";
+import { describeChange, isRedirecting, isWalletFree } from "./merchant-change.ts";
 import { presentMerchant } from "./present-merchant.ts";
 
 /** Changes the given fields, and has the gate enforce them before it returns. */
-export async function updateMerchant(
-  { db, env, settings }: Call,
-  id: string,
-  change: MerchantChange,
-  by: "merchant" | "operator",
-): Promise<Merchant> {
+export async function updateMerchant(call: Call, author: Author, change: MerchantChange): Promise<Merchant> {
+  const { db, env, settings } = call;
+  const { id } = author.profile;
   const before = await findMerchant(db, id);
   const { mode, walletAddress, evmWalletAddress, allowAnyRecipient } = before;
   checkMerchant({ mode, walletAddress, evmWalletAddress, allowAnyRecipient, ...change }, change, settings);
+  // After the checks, so that a typo costs no code.
+  if (isRedirecting(change)) await requireSecondFactor(call, author);
 
   const columns = toColumns(change);
-  const isFree = (name: "walletAddress" | "evmWalletAddress"): SQL | undefined => {
-    const wallet = columns[name];
-    if (by === "operator" || !wallet || wallet === before[name]) return undefined;
-    const holders = and(eq(merchants[name], wallet), ne(merchants.id, id));
-    return notExists(db.select({ id: merchants.id }).from(merchants).where(holders));
-  };
-  const updated = await db
-    .update(merchants)
-    // The mode never changes. It is here so that an empty change is still a statement.
-    .set({ ...columns, mode })
-    .where(and(eq(merchants.id, id), isFree("walletAddress"), isFree("evmWalletAddress")))
-    .returning();
+  const isFree = (name: "walletAddress" | "evmWalletAddress"): SQL | undefined =>
+    author.credential.kind === "operator" || columns[name] === before[name]
+      ? undefined
+      : isWalletFree(db, id, name, columns[name]);
+  const [updated] = await db.batch([
+    db
+      .update(merchants)
+      // The mode never changes. It is here so that an empty change is still a statement.
+      .set({ ...columns, mode })
+      .where(and(eq(merchants.id, id), isFree("walletAddress"), isFree("evmWalletAddress")))
+      .returning(),
+    record(db, author, { action: "merchant.updated", changes: describeChange(change) }),
+  ]);
   const row = firstOr("WALLET_IN_USE", updated);
   await reach(() => gateOf(env, id, row.region).reload(id));
   return presentMerchant(row, settings);

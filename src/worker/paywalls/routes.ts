@@ -1,4 +1,4 @@
-import { and, eq, ne, notExists } from "drizzle-orm";
+import { and, eq, exists, ne, notExists } from "drizzle-orm";
 import { IdParams } from "../../contract/fields.ts";
 import {
   CreatePaywall,
@@ -9,6 +9,7 @@ import {
   UpdatePaywall,
 } from "../../contract/paywalls.ts";
 import { merchantRoute } from "../access/merchant-route.ts";
+import { record, targetIn } from "../audit/record.ts";
 import type { Route } from "../core/http.ts";
 import { newId } from "../core/ids.ts";
 import { listPage } from "../core/list-page.ts";
@@ -20,6 +21,8 @@ const all = { path: "/v1/paywalls", tag: "Paywalls" } as const;
 const one = { path: "/v1/paywalls/{id}", tag: "Paywalls", params: IdParams, errors: ["PAYWALL_NOT_FOUND"] } as const;
 const reading = { method: "get", scopes: ["read", "payments"] } as const;
 const writing = { scopes: ["write"], bucket: "paywalls" } as const;
+
+const targetOf = (id: string) => targetIn(paywalls, paywalls.endpointPattern, id);
 
 const list = merchantRoute(
   { ...all, ...reading, summary: "List paywalls", query: PaywallQuery, reply: PaywallPage },
@@ -44,20 +47,25 @@ const create = merchantRoute(
     reply: Paywall,
     errors: ["PAYWALL_EXISTS"],
   },
-  async ({ db, settings }, { body, caller: { profile } }) => {
+  async ({ db, settings }, { body, caller }) => {
+    const { profile } = caller;
     const nowMs = Date.now();
-    const rows = await db
-      .insert(paywalls)
-      .values({
-        ...body,
-        id: newId(nowMs),
-        merchantId: profile.id,
-        patternKey: patternKey(body.endpointPattern),
-        createdAtMs: nowMs,
-        updatedAtMs: nowMs,
-      })
-      .onConflictDoNothing()
-      .returning();
+    const id = newId(nowMs);
+    const [rows] = await db.batch([
+      db
+        .insert(paywalls)
+        .values({
+          ...body,
+          id,
+          merchantId: profile.id,
+          patternKey: patternKey(body.endpointPattern),
+          createdAtMs: nowMs,
+          updatedAtMs: nowMs,
+        })
+        .onConflictDoNothing()
+        .returning(),
+      record(db, caller, { action: "paywall.created", target: targetOf(id), changes: body }),
+    ]);
     return presentPaywall(firstOr("PAYWALL_EXISTS", rows), profile, settings);
   },
 );
@@ -84,8 +92,10 @@ const updates = (["put", "patch"] as const).map((method) =>
       reply: Paywall,
       errors: ["PAYWALL_NOT_FOUND", "PAYWALL_EXISTS"],
     },
-    async ({ db, settings }, { params, body, caller: { profile } }) => {
+    async ({ db, settings }, { params, body, caller }) => {
+      const { profile } = caller;
       const { endpointPattern, amount, chains, description, isActive } = body;
+      const changes = { endpointPattern, amount, chains, description, isActive };
       const key = endpointPattern && patternKey(endpointPattern);
       const own = ownRow(paywalls, profile.id, params.id);
       const findIds = () => db.select({ id: paywalls.id }).from(paywalls);
@@ -97,9 +107,10 @@ const updates = (["put", "patch"] as const).map((method) =>
         findIds().where(own),
         db
           .update(paywalls)
-          .set({ endpointPattern, patternKey: key, amount, chains, description, isActive, updatedAtMs: Date.now() })
+          .set({ ...changes, patternKey: key, updatedAtMs: Date.now() })
           .where(and(own, key ? notExists(rivals(key)) : undefined))
           .returning(),
+        record(db, caller, { action: "paywall.updated", target: targetOf(params.id), changes }),
       ]);
       const row = firstOr(existing.length > 0 ? "PAYWALL_EXISTS" : "PAYWALL_NOT_FOUND", updated);
       return presentPaywall(row, profile, settings);
@@ -110,10 +121,16 @@ const updates = (["put", "patch"] as const).map((method) =>
 const remove = merchantRoute(
   { ...one, ...writing, method: "delete", summary: "Delete a paywall", status: 204 },
   async ({ db }, { params, caller }) => {
-    const rows = await db
-      .delete(paywalls)
-      .where(ownRow(paywalls, caller.profile.id, params.id))
-      .returning();
+    const own = ownRow(paywalls, caller.profile.id, params.id);
+    const [, rows] = await db.batch([
+      record(
+        db,
+        caller,
+        { action: "paywall.deleted", target: targetOf(params.id) },
+        exists(db.select().from(paywalls).where(own)),
+      ),
+      db.delete(paywalls).where(own).returning(),
+    ]);
     firstOr("PAYWALL_NOT_FOUND", rows);
   },
 );

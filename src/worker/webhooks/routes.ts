@@ -2,6 +2,7 @@ import { and, isNotNull, ne, sql } from "drizzle-orm";
 import { IdParams } from "../../contract/fields.ts";
 import { Delivery, DeliveryPage, DeliveryQuery, RetryReply } from "../../contract/webhooks.ts";
 import { merchantRoute } from "../access/merchant-route.ts";
+import { record, targetIn } from "../audit/record.ts";
 import type { Database } from "../core/database.ts";
 import { ApiError } from "../core/errors.ts";
 import type { Route } from "../core/http.ts";
@@ -65,14 +66,18 @@ const retry = merchantRoute(
     reply: RetryReply,
     errors: ["WEBHOOK_NOT_FOUND", "WEBHOOK_ALREADY_DELIVERED", "WEBHOOK_URL_MISSING"],
   },
-  async ({ db, env }, { params, caller: { profile } }) => {
+  async ({ db, env }, { params, caller }) => {
+    const { profile } = caller;
     const canRetry = and(ne(deliveries.status, "delivered"), isNotNull(webhookUrlOf(profile.id)));
     // The new turn voids the ticket of the scheduled attempt.
-    const tickets = await db
-      .update(deliveries)
-      .set({ status: "pending", step: 0, turn: sql`${deliveries.turn} + 1`, dueAtMs: Date.now() })
-      .where(and(ownRow(deliveries, profile.id, params.id), canRetry))
-      .returning(TICKET_COLUMNS);
+    const [tickets] = await db.batch([
+      db
+        .update(deliveries)
+        .set({ status: "pending", step: 0, turn: sql`${deliveries.turn} + 1`, dueAtMs: Date.now() })
+        .where(and(ownRow(deliveries, profile.id, params.id), canRetry))
+        .returning(TICKET_COLUMNS),
+      record(db, caller, { action: "webhook.retried", target: targetIn(deliveries, deliveries.event, params.id) }),
+    ]);
     if (tickets.length === 0) {
       const { status } = await findDelivery(db, profile.id, params.id);
       throw new ApiError(status === "delivered" ? "WEBHOOK_ALREADY_DELIVERED" : "WEBHOOK_URL_MISSING");
@@ -95,7 +100,13 @@ const sendTest = merchantRoute(
     const { id: merchantId, webhookUrl } = await findMerchant(db, caller.profile.id);
     if (!webhookUrl) throw new ApiError("WEBHOOK_URL_MISSING");
     const id = newId();
-    await storeWithEvents(env, db, [], [{ id, merchantId, type: "webhook.test", data: {}, createdAtMs: Date.now() }]);
+    const entry = record(db, caller, { action: "webhook.tested" });
+    await storeWithEvents(
+      env,
+      db,
+      [entry],
+      [{ id, merchantId, type: "webhook.test", data: {}, createdAtMs: Date.now() }],
+    );
     return presentDelivery(await findDelivery(db, merchantId, id));
   },
 );

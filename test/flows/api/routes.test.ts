@@ -6,8 +6,9 @@ import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
 import { createApi } from "../../support/api.ts";
 import { openTill } from "../../support/till.ts";
 import { startWebhookReceiver } from "../../support/webhook-receiver.ts";
+import { codeOf, inviteToken, newEmail, newVisitor, PASSWORD } from "../sign-in/visitor.ts";
 
-const sandbox = await startSandbox({ networks: ["solana-devnet"], blockTimeMs: 100 });
+const sandbox = await startSandbox({ networks: ["solana-devnet"], blockTimeMs: 100, vars: { OPEN_SIGN_UP: "true" } });
 const receiver = await startWebhookReceiver(500);
 afterAll(() => Promise.all([sandbox.stop(), receiver.stop()]));
 
@@ -66,7 +67,55 @@ function expectDocumented(operation, reply) {
   if (reply.status >= 400) expect(described.description).toContain(reply.body.code);
 }
 
-describe.each(operations)("$name", (operation) => {
+/** These take a password, a cookie or a session's token, and each depends on those before it. */
+const isSignIn = ({ path }) => path.startsWith("/v1/auth/");
+
+test("the sign-in routes answer as the document says, and those of a session refuse a key", async () => {
+  const visitor = newVisitor(sandbox);
+  const unvisited = operations.filter(isSignIn);
+  async function visit(name, body, code) {
+    const [operation] = unvisited.splice(
+      unvisited.findIndex(({ path }) => path === `/v1/auth/${name}`),
+      1,
+    );
+    const { method, path } = operation;
+    const refusals =
+      operation.access === "merchant"
+        ? [
+            [anyone, "MISSING_AUTH_HEADER"],
+            [owner.api, "SESSION_REQUIRED"],
+          ]
+        : [];
+    for (const [api, refusal] of refusals) {
+      const refused = await api.request(method, path, body);
+      expectDocumented(operation, refused);
+      expect(refused.body.code).toBe(refusal);
+    }
+    if (method !== "GET") expect((await visitor.send(method, path, '{"name":')).status).toBe(400);
+    const reply = await visitor.send(method, path, body, code);
+    expectDocumented(operation, reply);
+    expect(String(reply.status), name).toBe(Object.keys(operation.responses)[0]);
+    return reply.body;
+  }
+
+  const [email, password, token] = [newEmail(), PASSWORD, await inviteToken(sandbox, await sandbox.createMerchant())];
+  await visit("options");
+  await visit("sign-up", { name: "New", email: newEmail(), password, walletAddress: await chain.newWallet() });
+  await visit("check-invite", { token });
+  await visit("accept-invite", { token, email, password });
+  await visit("sign-in", { email, password });
+  await visit("refresh-token");
+  await visit("login");
+  const { secret } = await visit("two-factor/setup", { password });
+  const first = await visit("two-factor/enable", { code: codeOf(secret) });
+  const second = await visit("two-factor/recovery-codes", { password }, first.recoveryCodes[0]);
+  await visit("two-factor/disable", { password }, second.recoveryCodes[0]);
+  await visit("password", { password, newPassword: `${password}!` });
+  await visit("sign-out");
+  expect(unvisited).toEqual([]);
+});
+
+describe.each(operations.filter((operation) => !isSignIn(operation)))("$name", (operation) => {
   const { name, path, method, access } = operation;
   const entitled = { public: anyone, operator, merchant: owner.api }[access];
 
@@ -143,7 +192,8 @@ describe.each(operations)("$name", (operation) => {
 
 test("the document is OpenAPI 3.1.0, and has every route of PincerPay's that Farebox serves", () => {
   expect(document.openapi).toBe("3.1.0");
-  const named = (access) => operations.filter((operation) => operation.access === access).map(({ name }) => name);
+  const named = (access) =>
+    operations.filter((operation) => operation.access === access && !isSignIn(operation)).map(({ name }) => name);
   expect(named("public").sort()).toEqual([
     "GET /docs",
     "GET /health",

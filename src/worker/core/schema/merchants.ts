@@ -2,6 +2,8 @@ import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { Scope } from "../../../contract/keys.ts";
 import { MODES, type RateLimits, REGIONS, TIERS } from "../../../contract/merchants.ts";
 
+export const OPTIMISM_DEFAULTS = { optimisticBelow: 1_000_000, optimisticLossLimit: 10_000_000 };
+
 export const merchants = sqliteTable(
   "merchants",
   {
@@ -14,8 +16,8 @@ export const merchants = sqliteTable(
     supportedChains: text("supported_chains", { mode: "json" }).$type<string[]>(),
     webhookUrl: text("webhook_url"),
     sealedWebhookSecret: text("sealed_webhook_secret").notNull(),
-    optimisticBelow: integer("optimistic_below").notNull().default(1_000_000),
-    optimisticLossLimit: integer("optimistic_loss_limit").notNull().default(10_000_000),
+    optimisticBelow: integer("optimistic_below").notNull().default(OPTIMISM_DEFAULTS.optimisticBelow),
+    optimisticLossLimit: integer("optimistic_loss_limit").notNull().default(OPTIMISM_DEFAULTS.optimisticLossLimit),
     tier: text("tier", { enum: TIERS }).notNull(),
     rateLimits: text("rate_limits", { mode: "json" }).$type<Partial<RateLimits>>().notNull(),
     /** CAIP-2 id → digits, for the networks where the default does not apply. */
