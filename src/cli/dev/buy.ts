@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodePaymentRequiredHeader } from "@x402/core/http";
+import type { SettleResponse } from "@x402/core/types";
 import { decodePaymentResponseHeader, wrapFetchWithPayment, x402Client } from "@x402/fetch";
 import { z } from "zod";
 import type { Network } from "../../contract/networks.ts";
@@ -21,12 +22,18 @@ export async function buy(url: string, network: Network, payer: Payer): Promise<
   const body = await response.text();
   const servedMs = performance.now() - startMs;
 
-  const receipt = response.headers.get("payment-response");
-  const settlement = receipt ? decodePaymentResponseHeader(receipt) : undefined;
+  const { settlement, reason = body } = readPaymentHeaders(response);
   if (response.ok && settlement?.success) return { isServed: true, hash: settlement.transaction, servedMs };
-  const demand = response.headers.get("payment-required");
-  const reason = settlement?.errorReason ?? (demand ? decodePaymentRequiredHeader(demand).error : body);
   return { isServed: false, reason: `HTTP ${response.status}: ${reason}` };
+}
+
+/** A reply's receipt, and why the payment was refused if it was. */
+export function readPaymentHeaders({ headers }: Response): { settlement?: SettleResponse; reason?: string } {
+  const receipt = headers.get("payment-response");
+  const demand = headers.get("payment-required");
+  const settlement = receipt ? decodePaymentResponseHeader(receipt) : undefined;
+  const reason = settlement?.errorReason ?? (demand ? decodePaymentRequiredHeader(demand).error : undefined);
+  return { settlement, reason };
 }
 
 /** Polls a payment's status until it is final or the time is up, and gives the last one seen. */

@@ -1,11 +1,15 @@
 import { formatUnits } from "viem/utils";
+import { FareboxOperator } from "../../client/operator.ts";
 import type { Merchant } from "../../sandbox/create-merchant.ts";
+import type { Payer } from "../../sandbox/payer.ts";
 import type { Chain } from "../../sandbox/start-chain.ts";
 import { type Sandbox, startSandbox } from "../../sandbox/start-sandbox.ts";
+import { toTable } from "../print.ts";
+import { publishAgent } from "./agent-file.ts";
 import { awaitFinalStatus, buy } from "./buy.ts";
 import { PAID_PATH, PRICE, startShop } from "./start-shop.ts";
 
-const AGENT_USDC = 100_000_000n;
+const AGENT_USDC = 1_000_000_000n;
 
 interface Demo {
   readonly sandbox: Sandbox;
@@ -27,21 +31,34 @@ export async function runDemo({ port, once }: { port: number; once: boolean }): 
   const demo = { sandbox, merchant, resourceUrl: shop.url + PAID_PATH };
 
   console.log(`\nAn agent buys ${demo.resourceUrl} for ${formatUnits(PRICE, 6)} USDC on each chain:\n`);
+  const agents = await Promise.all(
+    sandbox.chains.map(async (chain) => ({ chain, payer: await chain.newPayer(AGENT_USDC) })),
+  );
   const hashes: (string | undefined)[] = [];
-  for (const chain of sandbox.chains) hashes.push(await payOn(chain, demo));
+  for (const { chain, payer } of agents) hashes.push(await payOn(chain, payer, demo));
   const confirmed = hashes.filter((hash) => hash !== undefined);
   console.log(`\n${confirmed.length} of ${hashes.length} payments confirmed.`);
   if (once) return confirmed.length === hashes.length ? 0 : 1;
 
-  printAccess(demo, confirmed[0]);
+  const wallets = agents.map(({ chain, payer }) => ({
+    network: chain.network.name,
+    rpcUrl: chain.url,
+    secret: payer.signer.secret,
+  }));
+  stack.adopt(await publishAgent({ sandboxUrl: sandbox.url, wallets }), (published) => published.remove());
+  const invite = await new FareboxOperator(sandbox).merchants.invite(merchant.id);
+  printAccess(demo, invite.url, confirmed[0]);
   stack.move();
   return 0;
 }
 
 /** Buys the resource and prints how it went. Gives the payment's hash if it confirmed. */
-async function payOn(chain: Chain, { sandbox, merchant, resourceUrl }: Demo): Promise<string | undefined> {
+async function payOn(
+  chain: Chain,
+  payer: Payer,
+  { sandbox, merchant, resourceUrl }: Demo,
+): Promise<string | undefined> {
   const label = `  ${chain.network.label.padEnd(15)}`;
-  const payer = await chain.newPayer(AGENT_USDC);
   const startMs = performance.now();
   const purchase = await buy(resourceUrl, chain.network, payer);
   if (!purchase.isServed) {
@@ -56,19 +73,25 @@ async function payOn(chain: Chain, { sandbox, merchant, resourceUrl }: Demo): Pr
   return status === "confirmed" ? purchase.hash : undefined;
 }
 
-function printAccess({ sandbox, merchant }: Demo, hash: string | undefined): void {
+function printAccess({ sandbox, merchant, resourceUrl }: Demo, inviteUrl: string, hash: string | undefined): void {
   const rows = [
+    ["Dashboard sign-up", inviteUrl],
     ["Facilitator URL", `${sandbox.url}/v1`],
     ["API key", merchant.apiKey],
     ["Admin token", sandbox.adminToken],
-    ...sandbox.chains.map(({ network, url }) => [`${network.label} RPC`, url] as const),
-  ] as const;
+    ["Merchant id", merchant.id],
+    ["Solana wallet", merchant.walletOn({ family: "solana" })],
+    ["EVM wallet", merchant.walletOn({ family: "evm" })],
+    ...sandbox.chains.map(({ network, url }) => [`${network.label} RPC`, url]),
+  ];
   console.log(`
 Farebox is running at ${sandbox.url}
 
-${rows.map(([name, value]) => `  ${name.padEnd(19)}${value}`).join("\n")}
+${toTable(rows)}
 
-Try:
+Try, in another terminal:
+  export FAREBOX_URL=${sandbox.url} FAREBOX_API_KEY=${merchant.apiKey}
+  npx farebox pay ${resourceUrl}
   curl -H "Authorization: Bearer ${merchant.apiKey}" ${sandbox.url}/v1/${hash ? `status/${hash}` : "supported"}
 
 Ctrl-C stops everything.`);

@@ -1,21 +1,18 @@
-import { execFile } from "node:child_process";
 import { cp, readdir, readFile } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { dirname, join, parse, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { z } from "zod";
 import { makeTemporaryDirectory, type TemporaryDirectory } from "../system/tether.ts";
-import { type Manifest, type Migration, OFFLINE_ENVIRONMENT, writeManifest } from "./bundle.ts";
+import { type Manifest, type Migration, writeManifest } from "./bundle.ts";
+import { openWrangler, PROJECT_CONFIG, readPortableConfig } from "./wrangler.ts";
 
-const PROJECT_CONFIG = fileURLToPath(new URL("../../../wrangler.toml", import.meta.url));
 const assetOptions = z.looseObject({ directory: z.string() }).optional();
 
 /** Builds the Worker exactly as a deploy would, into a directory of its own. */
 export async function buildBundle(configPath = PROJECT_CONFIG): Promise<TemporaryDirectory> {
   const directory = await makeTemporaryDirectory("bundle");
   try {
-    await runWrangler(configPath, directory.path);
+    const wrangler = await openWrangler(await readPortableConfig(configPath), directory.path);
+    await wrangler(["deploy", "--dry-run", "--outdir", join(directory.path, "code")]);
     await writeManifest(directory.path, await describeBundle(configPath, directory.path));
     return directory;
   } catch (error) {
@@ -24,22 +21,7 @@ export async function buildBundle(configPath = PROJECT_CONFIG): Promise<Temporar
   }
 }
 
-async function runWrangler(configPath: string, directory: string): Promise<void> {
-  const wrangler = createRequire(import.meta.url).resolve("wrangler");
-  const flags = ["--dry-run", "--config", configPath, "--outdir", join(directory, "code")];
-  const env = {
-    ...process.env,
-    ...OFFLINE_ENVIRONMENT,
-    // A test runner sets this to "test", and wrangler would build that into the code.
-    NODE_ENV: "production",
-    WRANGLER_CACHE_DIR: join(directory, "cache"),
-    WRANGLER_LOG_PATH: join(directory, "wrangler.log"),
-  };
-  await promisify(execFile)(process.execPath, [wrangler, "deploy", ...flags], { cwd: dirname(configPath), env });
-}
-
 async function describeBundle(configPath: string, directory: string): Promise<Manifest> {
-  // Loaded late: it takes a second, and a sandbox that is handed a bundle never needs it.
   const wrangler = await import("wrangler");
   const config = wrangler.unstable_readConfig({ config: configPath });
   const { workerOptions, main } = wrangler.unstable_getMiniflareWorkerOptions(config);

@@ -1,0 +1,98 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { z } from "zod";
+import { openWrangler, type RawConfig, type Wrangler } from "../../sandbox/runtime/wrangler.ts";
+import type { Values } from "../settings/parse-settings.ts";
+import { isSecret } from "./gather-settings.ts";
+
+const Names = z.array(z.object({ name: z.string() })).transform((rows) => rows.map(({ name }) => name));
+const Rows = z.array(z.object({ results: z.array(z.unknown()) }));
+const Deployed = z.object({ type: z.literal("deploy"), targets: z.array(z.string()) });
+const Failure = z.object({ stdout: z.string(), stderr: z.string() });
+
+/** wrangler may print a notice, as about a proxy, before its JSON. */
+function parseList(stdout: string): unknown {
+  return JSON.parse(stdout.slice(Math.max(stdout.search(/^\[/m), 0)));
+}
+
+/** The steps of a deploy, each one run of wrangler. */
+export class Cloudflare {
+  readonly #wrangler: Wrangler;
+  readonly #directory: string;
+
+  private constructor(wrangler: Wrangler, directory: string) {
+    this.#wrangler = wrangler;
+    this.#directory = directory;
+  }
+
+  /** `directory` must be private, and go when the process does: the secrets pass through it. */
+  static async open(config: RawConfig, directory: string): Promise<Cloudflare> {
+    return new Cloudflare(await openWrangler(config, directory), directory);
+  }
+
+  /** Throws unless Cloudflare clearly answered: a failure taken for "no secrets" would have keys replaced. */
+  async listSecrets(): Promise<string[]> {
+    try {
+      return Names.parse(parseList(await this.#run(["secret", "list", "--format", "json"])));
+    } catch (error) {
+      if (error instanceof Error && /Worker "[\w-]+" not found\./.test(error.message)) return [];
+      throw error;
+    }
+  }
+
+  async listDatabases(): Promise<string[]> {
+    return Names.parse(parseList(await this.#run(["d1", "list", "--json"])));
+  }
+
+  async createDatabase(name: string, location: string | undefined): Promise<void> {
+    await this.#run(["d1", "create", name, "--no-update-config", ...(location ? ["--location", location] : [])]);
+  }
+
+  async hasMerchants(): Promise<boolean> {
+    const finds = async (query: string): Promise<boolean> => {
+      const stdout = await this.#run(["d1", "execute", "DB", "--remote", "--json", "--command", query]);
+      return Rows.parse(parseList(stdout)).some(({ results }) => results.length > 0);
+    };
+    return (
+      (await finds("select 1 from sqlite_master where name = 'merchants'")) && finds("select 1 from merchants limit 1")
+    );
+  }
+
+  async migrate(where: "--remote" | "--local"): Promise<void> {
+    await this.#run(["d1", "migrations", "apply", "DB", where]);
+  }
+
+  async build(): Promise<void> {
+    await this.#run(["deploy", "--dry-run"]);
+  }
+
+  /** Uploads the code and these secrets as one version, keeps all other secrets, and gives the Worker's URL. */
+  async deploy(secrets: Values): Promise<string | undefined> {
+    const secretsPath = join(this.#directory, "secrets.json");
+    const outputPath = join(this.#directory, "output.ndjson");
+    await writeFile(secretsPath, JSON.stringify(secrets), { mode: 0o600 });
+    await this.#run(["deploy", "--secrets-file", secretsPath], { WRANGLER_OUTPUT_FILE_PATH: outputPath }, secrets);
+    const lines = (await readFile(outputPath, "utf8")).trim().split("\n");
+    const targets = lines.flatMap((line) => Deployed.safeParse(JSON.parse(line)).data?.targets ?? []);
+    return targets.find((target) => target.startsWith("https://"));
+  }
+
+  async #run(args: readonly string[], env: NodeJS.ProcessEnv = {}, secrets: Values = {}): Promise<string> {
+    // The build's tools have no use for keys that the operator gave us in the environment.
+    const isOurs = (name: string): boolean => isSecret(name) && !/^(CLOUDFLARE|CF|WRANGLER)_/.test(name);
+    const withheld = Object.keys(process.env).filter(isOurs);
+    try {
+      return await this.#wrangler(args, { ...Object.fromEntries(withheld.map((name) => [name, undefined])), ...env });
+    } catch (error) {
+      const failure = Failure.safeParse(error).data;
+      if (!failure) throw error;
+      const output = stripVTControlCharacters(failure.stderr.trim() || failure.stdout).replace(
+        /^.*Logs were written.*$/m,
+        "",
+      );
+      const said = Object.values(secrets).reduce((text, secret) => text.replaceAll(secret, "[secret]"), output);
+      throw new Error(`wrangler ${args.slice(0, args[0] === "deploy" ? 1 : 2).join(" ")} failed:\n${said.trim()}`);
+    }
+  }
+}

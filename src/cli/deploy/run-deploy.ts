@@ -1,0 +1,132 @@
+import { spawnSync } from "node:child_process";
+import { basename, dirname } from "node:path";
+import { makeTemporaryDirectory } from "../../sandbox/system/tether.ts";
+import type { Values } from "../settings/parse-settings.ts";
+import { appendSettings, readSettingsFile } from "../settings/settings-file.ts";
+import { Cloudflare } from "./cloudflare.ts";
+import { describeWorker } from "./describe-worker.ts";
+import { checkSettings, gatherSettings, isKey, isSecret, pickSettings } from "./gather-settings.ts";
+import { addressesOf } from "./keys.ts";
+import { type Funding, fundingOfSettings, fundingOfWorker } from "./list-funding.ts";
+import { type KeyPlan, planKeys } from "./plan-keys.ts";
+
+export interface DeployOptions {
+  readonly name: string;
+  readonly settingsPath: string;
+  readonly dryRun: boolean;
+  readonly domain?: string;
+  readonly location?: string;
+  readonly url?: string;
+}
+
+export interface Deployment {
+  readonly dryRun: boolean;
+  readonly url: string | null;
+  /** Names of settings. On a dry run, `made` is what a first deploy would make. */
+  readonly keys: Readonly<Record<"made" | "taken" | "kept", readonly string[]>>;
+  readonly fund: readonly Funding[];
+  readonly warnings: readonly string[];
+}
+
+interface Run extends DeployOptions {
+  readonly file: Values;
+  readonly local: Values;
+  /** The steps, on a config that has these settings in the clear. */
+  open(vars: Values): Promise<{ cloudflare: Cloudflare; database: string }>;
+}
+
+function step(text: string): void {
+  console.error(`${text}...`);
+}
+
+function nameKeys({ made, kept, secrets }: KeyPlan): Deployment["keys"] {
+  return {
+    made: Object.keys(made),
+    taken: Object.keys(secrets).filter((name) => isKey(name) && !(name in made)),
+    kept,
+  };
+}
+
+async function rehearse({ local, open }: Run): Promise<Deployment> {
+  const plan = await planKeys(local, []);
+  const { cloudflare } = await open(pickSettings(local, (name) => !isSecret(name)));
+  step("Building the Worker, and applying the migrations to a scratch database");
+  await Promise.all([cloudflare.build(), cloudflare.migrate("--local")]);
+  // The keys made here are thrown away, so nobody may see an address of theirs and fund it.
+  return { dryRun: true, url: null, keys: nameKeys(plan), fund: await fundingOfSettings(local), warnings: [] };
+}
+
+async function release(run: Run): Promise<Deployment> {
+  const { local, settingsPath } = run;
+  step("Asking Cloudflare what is there");
+  const { cloudflare: asking, database } = await run.open({});
+  const remote = await asking.listSecrets();
+  const plan = await planKeys(local, remote);
+  const hasDatabase = (await asking.listDatabases()).includes(database);
+  if (hasDatabase && plan.made.DATA_KEY && (await asking.hasMerchants())) {
+    throw new Error(`The database ${database} holds merchants, and the DATA_KEY of their secrets is neither on the Worker
+nor in ${settingsPath}. Put it back there. If it is lost, see "A lost key" in docs/operating.md`);
+  }
+
+  // Saved before anything is sent: a key that only Cloudflare has can never be read again, to take its gas back.
+  if (Object.keys(plan.made).length > 0) {
+    await appendSettings(settingsPath, plan.made);
+    console.error(`Saved new keys in ${settingsPath}.`);
+  }
+  const { cloudflare } = await run.open(pickSettings(local, (name) => !isSecret(name) && !(name in plan.secrets)));
+  if (!hasDatabase) {
+    step(`Creating the database ${database}`);
+    await cloudflare.createDatabase(database, run.location);
+  }
+  // Before the code, which may need them at once.
+  step("Applying the migrations");
+  await cloudflare.migrate("--remote");
+  step("Building and uploading the Worker, with its secrets");
+  const workerUrl = await cloudflare.deploy(plan.secrets);
+  return conclude(run, plan, run.url ?? workerUrl);
+}
+
+async function conclude(run: Run, plan: KeyPlan, workerUrl: string | undefined): Promise<Deployment> {
+  const { file, local, settingsPath, domain } = run;
+  const url = run.url ?? (domain ? `https://${domain}` : file.FAREBOX_URL || workerUrl);
+  if (url && !file.FAREBOX_URL) await appendSettings(settingsPath, { FAREBOX_URL: url });
+
+  // The Worker's word counts, since this machine's copy of a kept key may not be the key that it uses.
+  const live = workerUrl ? await fundingOfWorker(workerUrl) : undefined;
+  const uploaded = await fundingOfSettings(plan.secrets);
+  const isKept = (name: string): boolean => plan.kept.includes(name);
+  const copies = await fundingOfSettings(pickSettings(local, (name) => isKept(name) || name === "RPC_URLS"));
+  const isLive = (row: Funding): boolean => live?.some(({ address }) => address === row.address) ?? true;
+  const unused = copies.filter((row) => live?.some(({ network }) => network === row.network) && !isLive(row));
+  const uncopied = plan.kept.filter((name) => !(name in local));
+  const warnings = [
+    !live && "The Worker did not answer yet. In a minute, farebox doctor checks it and lists every address to fund.",
+    unused.length > 0 &&
+      `The Worker kept its own keys, and does not sign with this machine's. Do not fund ${[...new Set(unused.map(({ address }) => address))].join(" or ")}.`,
+    uncopied.length > 0 && `The Worker kept ${uncopied.join(", ")}, of which this machine has no copy.`,
+    isExposedToGit(settingsPath) && `${settingsPath} holds keys, and git does not ignore it. Add it to .gitignore.`,
+  ].filter((warning) => warning !== false);
+  // The version before this one may still be answering, without the networks that were just added.
+  const isNew = (row: Funding): boolean => !live?.some(({ network }) => network === row.network);
+  const fund = [...(live ?? []), ...uploaded.filter(isNew)];
+  return { dryRun: false, url: url ?? null, keys: nameKeys(plan), fund, warnings };
+}
+
+function isExposedToGit(path: string): boolean {
+  return spawnSync("git", ["check-ignore", "--quiet", "--", basename(path)], { cwd: dirname(path) }).status === 1;
+}
+
+export async function runDeploy(options: DeployOptions): Promise<Deployment> {
+  const file = await readSettingsFile(options.settingsPath, false);
+  const local = gatherSettings(file, options.settingsPath, process.env);
+  checkSettings(local);
+  await addressesOf(local);
+
+  await using stack = new AsyncDisposableStack();
+  const open: Run["open"] = async (vars) => {
+    const directory = stack.adopt(await makeTemporaryDirectory("deploy"), (made) => made.remove());
+    const { config, database } = await describeWorker(options.name, options.domain, vars);
+    return { cloudflare: await Cloudflare.open(config, directory.path), database };
+  };
+  return await (options.dryRun ? rehearse : release)({ ...options, file, local, open });
+}

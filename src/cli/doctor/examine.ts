@@ -1,0 +1,124 @@
+import { formatUnits } from "viem/utils";
+import { findNetwork } from "../../contract/networks.ts";
+import type { Diagnostics, Health, Signer } from "../../contract/operations.ts";
+
+const CRON_SILENCE_MS = 5 * 60_000;
+/** Cloudflare takes up to this long to start a new trigger. */
+const CRON_START_SECONDS = 15 * 60;
+
+export type Finding = { readonly check: string; readonly detail: string } & (
+  | { readonly state: "ok" }
+  | { readonly state: "warning" | "fault"; readonly mend: string }
+);
+
+function ok(check: string, detail: string): Finding {
+  return { check, state: "ok", detail };
+}
+
+function fault(check: string, detail: string, mend: string): Finding {
+  return { check, state: "fault", detail, mend };
+}
+
+function warning(check: string, detail: string, mend: string): Finding {
+  return { check, state: "warning", detail, mend };
+}
+
+function nameOf(networkId: string): string {
+  return findNetwork(networkId)?.name ?? networkId;
+}
+
+function examineSettings({ invalidSettings }: Diagnostics, { status }: Health): Finding[] {
+  if (invalidSettings.length > 0) {
+    return invalidSettings.map(({ setting, problem }) =>
+      fault(
+        "settings",
+        `${setting}: ${problem}`,
+        `Set it with \`npx wrangler secret put ${setting}\`. Endpoints and gas are checked once the settings are valid.`,
+      ),
+    );
+  }
+  if (status !== "shutting_down") return [ok("settings", "valid")];
+  return [fault("settings", "DRAINING is on, so new payments are refused", "Deploy with DRAINING=false.")];
+}
+
+function examineEndpoint({ network, index, state }: Diagnostics["endpoints"][number]): Finding {
+  const which = `${nameOf(network)}, URL ${index + 1}`;
+  if (state === "ok") return ok("rpc", `${which}: answers as ${network}`);
+  return state === "wrong_network"
+    ? fault(
+        "rpc",
+        `${which}: is a node of another chain`,
+        `Replace it in RPC_URLS with a node of ${network}, and deploy.`,
+      )
+    : fault(
+        "rpc",
+        `${which}: does not answer`,
+        "Check its key and quota with the provider, or replace it in RPC_URLS.",
+      );
+}
+
+function examineSigner({ network, address, gasToken, balance, hasGas }: Signer): Finding {
+  const who = `${nameOf(network)}, ${address}`;
+  if (balance === null) return fault("gas", `${who}: balance unknown`, "Mend this network's RPC URLs first.");
+  const detail = `${who}: ${formatUnits(BigInt(balance), gasToken === "SOL" ? 9 : 18)} ${gasToken}`;
+  return hasGas ? ok("gas", detail) : fault("gas", detail, `Send ${gasToken} to ${address} on ${nameOf(network)}.`);
+}
+
+function examineMigrations({ missingMigrations }: Diagnostics): Finding {
+  if (!missingMigrations) {
+    return fault("migrations", "the database does not answer", "Check the Worker's DB binding, and D1's status page.");
+  }
+  if (missingMigrations.length === 0) return ok("migrations", "all applied");
+  const mend = "Run `farebox deploy`, or `npx wrangler d1 migrations apply DB --remote`.";
+  return fault("migrations", `not applied: ${missingMigrations.join(", ")}`, mend);
+}
+
+function examineCron({ cronLastRanAt }: Diagnostics, { timestamp, uptime }: Health): Finding {
+  const mend = "Deploy again, which sets the trigger, and look under the Worker's Settings > Trigger Events.";
+  if (cronLastRanAt) {
+    // By the Worker's clock, not this machine's.
+    const isSilent = Date.parse(timestamp) - Date.parse(cronLastRanAt) > CRON_SILENCE_MS;
+    return isSilent ? fault("cron", `silent since ${cronLastRanAt}`, mend) : ok("cron", `last ran at ${cronLastRanAt}`);
+  }
+  if (uptime > CRON_START_SECONDS) return fault("cron", "has never run", mend);
+  return warning("cron", "has not run yet", "A new trigger can take 15 minutes to start. Check again then.");
+}
+
+function examineJobs({ workers }: Health): Finding[] {
+  return Object.entries(workers)
+    .filter(([, job]) => job.degraded)
+    .map(([name, { lastError }]) =>
+      fault(
+        "jobs",
+        `${name}: ${lastError ?? "has missed five runs"}`,
+        "Mend any fault above, then read `npx wrangler tail`.",
+      ),
+    );
+}
+
+export function examine(diagnostics: Diagnostics, health: Health): Finding[] {
+  return [
+    ...examineSettings(diagnostics, health),
+    ...diagnostics.endpoints.map(examineEndpoint),
+    ...diagnostics.signers.map(examineSigner),
+    examineMigrations(diagnostics),
+    examineCron(diagnostics, health),
+    ...examineJobs(health),
+  ];
+}
+
+/** Why the deployment could not be examined at all. */
+export function explainRefusal(code: string, message: string): Finding {
+  if (code === "INVALID_API_KEY") {
+    const mend = "Use the ADMIN_TOKEN that was deployed, or set a new one with `npx wrangler secret put ADMIN_TOKEN`.";
+    return fault("access", "the admin token is refused", mend);
+  }
+  if (code === "MISCONFIGURED") {
+    return fault(
+      "settings",
+      "the Worker has no valid ADMIN_TOKEN",
+      "Run `farebox deploy`, which sets what is missing.",
+    );
+  }
+  return fault("access", message, "Check the URL, and that the Worker is deployed.");
+}

@@ -1,0 +1,41 @@
+import { open, readFile } from "node:fs/promises";
+import { parseSettings, type Values } from "./parse-settings.ts";
+
+export const DEFAULT_NAME = "farebox";
+
+const HEADING = "# Farebox's settings and keys. Cloudflare never shows a secret again: keep a copy of this file.\n";
+
+/** A file for each Worker, so that two deployments do not come to share a key. */
+export function settingsPathOf(workerName: string): string {
+  return `${workerName}.env`;
+}
+
+function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
+  if (bytes[0] === 0xff || bytes[1] === 0) return "utf-16le";
+  return bytes[0] === 0xfe || bytes[0] === 0 ? "utf-16be" : "utf-8";
+}
+
+export async function readSettingsFile(path: string, mustExist: boolean): Promise<Values> {
+  try {
+    const bytes = await readFile(path);
+    return parseSettings(new TextDecoder(encodingOf(bytes)).decode(bytes));
+  } catch (cause) {
+    if (!(cause instanceof Error)) throw cause;
+    const isMissing = "code" in cause && cause.code === "ENOENT";
+    if (isMissing && !mustExist) return {};
+    throw new Error(`${path}: ${isMissing ? "no such file" : cause.message}`, { cause });
+  }
+}
+
+/** Only ever appends, so that no crash can cost a key that the file held. It is on the disk when this returns. */
+export async function appendSettings(path: string, values: Values): Promise<void> {
+  await using file = await open(path, "a+", 0o600);
+  await file.chmod(0o600);
+  const before = await file.readFile();
+  const lines = Object.entries(values).map(([name, value]) => `${name}=${value}\n`);
+  const text = (before.length === 0 ? HEADING : "\n") + lines.join("");
+  const encoding = encodingOf(before);
+  const bytes = Buffer.from(text, encoding === "utf-8" ? "utf8" : "utf16le");
+  await file.appendFile(encoding === "utf-16be" ? bytes.swap16() : bytes);
+  await file.sync();
+}

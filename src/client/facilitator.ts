@@ -1,0 +1,70 @@
+import { type FacilitatorClient, FacilitatorResponseError } from "@x402/core/server";
+import type { Network, SupportedResponse } from "@x402/core/types";
+import type { SettleReply, SupportedReply, VerifyReply } from "../contract/payments.ts";
+import { FareboxError, type FareboxErrorCode } from "./error.ts";
+
+interface Payments {
+  supported(): Promise<SupportedReply>;
+  verify(payment: PaymentBody): Promise<VerifyReply>;
+  settle(payment: PaymentBody): Promise<SettleReply>;
+}
+
+interface PaymentBody {
+  readonly x402Version: number;
+  readonly paymentPayload: Parameters<FacilitatorClient["settle"]>[0];
+  readonly paymentRequirements: Parameters<FacilitatorClient["settle"]>[1];
+}
+
+const PAYERS_STATUSES = [400, 403, 409, 413, 451];
+const NOT_THE_PAYERS: readonly FareboxErrorCode[] = [
+  "INSUFFICIENT_PERMISSIONS",
+  "MERCHANT_SUSPENDED",
+  "UNEXPECTED_REPLY",
+];
+
+/**
+ * Gives back a refusal of the payment itself, and throws the rest as the error that the middleware answers with 502.
+ * A 402 for an outage would invite the payer to pay again, for a payment that may have landed.
+ */
+function asRefusal(thrown: unknown): FareboxError {
+  if (!(thrown instanceof FareboxError)) throw thrown;
+  if (PAYERS_STATUSES.includes(thrown.status ?? 0) && !NOT_THE_PAYERS.includes(thrown.code)) return thrown;
+  const quote = [thrown.code, thrown.requestId].filter(Boolean).join(", ");
+  const outage = new FacilitatorResponseError(`The payment could not be processed (${quote}). Present it again later.`);
+  throw Object.assign(outage, { cause: thrown });
+}
+
+function hasNetworkId<Kind extends { network: string }>(kind: Kind): kind is Kind & { network: Network } {
+  return kind.network.includes(":");
+}
+
+/** The official server speaks x402 v2, whose networks have CAIP-2 ids. */
+function toSupportedResponse(reply: SupportedReply): SupportedResponse {
+  return { ...reply, kinds: reply.kinds.filter(hasNetworkId) };
+}
+
+export function createFacilitator(payments: Payments): FacilitatorClient {
+  return {
+    getSupported: async () => toSupportedResponse(await payments.supported()),
+
+    async verify(paymentPayload, paymentRequirements) {
+      try {
+        return await payments.verify({ x402Version: paymentPayload.x402Version, paymentPayload, paymentRequirements });
+      } catch (thrown) {
+        const { code, message } = asRefusal(thrown);
+        return { isValid: false, invalidReason: code, invalidMessage: message };
+      }
+    },
+
+    async settle(paymentPayload, paymentRequirements) {
+      const { network } = paymentRequirements;
+      try {
+        const { x402Version } = paymentPayload;
+        return { ...(await payments.settle({ x402Version, paymentPayload, paymentRequirements })), network };
+      } catch (thrown) {
+        const { code, message } = asRefusal(thrown);
+        return { success: false, errorReason: code, errorMessage: message, transaction: "", network };
+      }
+    },
+  };
+}

@@ -1,0 +1,156 @@
+import type { FacilitatorClient } from "@x402/core/server";
+import { z } from "zod";
+import type { Agent, AgentQuery, CreateAgent, UpdateAgent } from "../contract/agents.ts";
+import type { Analytics, AnalyticsQuery } from "../contract/analytics.ts";
+import type { AuditEntry } from "../contract/audit.ts";
+import type { EventQuery, MerchantEvent } from "../contract/events.ts";
+import type { ApiKey, CreatedKey, CreateKey } from "../contract/keys.ts";
+import type { Merchant, UpdateProfile } from "../contract/merchants.ts";
+import type { Health, Metrics } from "../contract/operations.ts";
+import type { PageQuery } from "../contract/pages.ts";
+import { SettleReply, type SupportedReply, VerifyReply } from "../contract/payments.ts";
+import type { CreatePaywall, Paywall, PaywallQuery, UpdatePaywall } from "../contract/paywalls.ts";
+import type { ExportQuery, Transaction, TransactionQuery } from "../contract/transactions.ts";
+import type { Delivery, DeliveryQuery, RetryReply, WebhookSecret } from "../contract/webhooks.ts";
+import { toError } from "./error.ts";
+import { exportCsv } from "./export-csv.ts";
+import { createFacilitator } from "./facilitator.ts";
+import { type Filters, route } from "./route.ts";
+import { type CallOptions, type List, parseBody, readChecked, Transport } from "./transport.ts";
+
+export interface FareboxOptions extends CallOptions {
+  /** The deployment's URL. Like the key, it may come straight from the environment: a missing one throws. */
+  readonly url: string | undefined;
+  readonly apiKey: string | undefined;
+}
+
+/** An x402 payment, and the terms that the merchant set for it. */
+export interface Payment {
+  readonly x402Version?: number;
+  readonly paymentPayload: object;
+  readonly paymentRequirements: {
+    readonly scheme: string;
+    readonly network: string;
+    readonly payTo: string;
+    readonly [field: string]: unknown;
+  };
+}
+
+const OwnHealth = z.object({ service: z.literal("farebox") });
+
+/** A degraded service says so with status 503, which is an answer and not an error. */
+export function getHealth(api: Transport): Promise<Health> {
+  return api.send({
+    method: "GET",
+    path: "/health",
+    async read(response) {
+      const json = await parseBody(response);
+      if (OwnHealth.safeParse(json).success) return json;
+      throw toError(response, json);
+    },
+  });
+}
+
+/** The API, as one merchant's key sees it. */
+export class Farebox {
+  readonly #options: FareboxOptions;
+  readonly #api: Transport;
+
+  constructor(options: FareboxOptions) {
+    this.#options = options;
+    this.#api = new Transport(options.url, options.apiKey, options);
+  }
+
+  /** A client like this one with other options, as for one call: `farebox.with({ signal }).agents.list()`. */
+  with(options: CallOptions): Farebox {
+    return new Farebox({ ...this.#options, ...options });
+  }
+
+  /** For `x402ResourceServer`, and so for the official middleware of any framework. */
+  readonly facilitator: FacilitatorClient = createFacilitator(this);
+
+  supported(): Promise<SupportedReply> {
+    return this.#api.get("/v1/supported");
+  }
+
+  verify(payment: Payment): Promise<VerifyReply> {
+    return this.#api.send({ method: "POST", path: "/v1/verify", body: payment, read: readChecked(VerifyReply) });
+  }
+
+  /** An invalid payment is a reply with `success: false`. A refusal, as by an agent's limit, is thrown. */
+  settle(payment: Payment): Promise<SettleReply> {
+    return this.#api.send<SettleReply>({
+      method: "POST",
+      path: "/v1/settle",
+      body: payment,
+      read: readChecked(SettleReply),
+      isUnfinished: (reply) => reply.errorReason === "settlement_pending",
+    });
+  }
+
+  status(txHash: string): Promise<Transaction> {
+    return this.#api.get(route`/v1/status/${txHash}`);
+  }
+
+  health(): Promise<Health> {
+    return getHealth(this.#api);
+  }
+
+  metrics(): Promise<Metrics> {
+    return this.#api.get("/metrics");
+  }
+
+  readonly transactions = {
+    list: (query?: Filters<TransactionQuery>): List<Transaction> => this.#api.list("/v1/transactions", query),
+    get: (id: string): Promise<Transaction> => this.#api.get(route`/v1/transactions/${id}`),
+    export: (query?: Filters<z.input<typeof ExportQuery>>): Promise<AsyncIterable<Uint8Array>> =>
+      exportCsv(this.#api, "/v1/transactions/export", query),
+  };
+
+  readonly agents = {
+    list: (query?: AgentQuery): List<Agent> => this.#api.list("/v1/agents", query),
+    get: (id: string): Promise<Agent> => this.#api.get(route`/v1/agents/${id}`),
+    create: (fields: CreateAgent): Promise<Agent> => this.#api.post("/v1/agents", fields),
+    update: (id: string, fields: UpdateAgent): Promise<Agent> => this.#api.patch(route`/v1/agents/${id}`, fields),
+  };
+
+  readonly paywalls = {
+    list: (query?: Filters<PaywallQuery>): List<Paywall> => this.#api.list("/v1/paywalls", query),
+    get: (id: string): Promise<Paywall> => this.#api.get(route`/v1/paywalls/${id}`),
+    create: (fields: CreatePaywall): Promise<Paywall> => this.#api.post("/v1/paywalls", fields),
+    update: (id: string, fields: UpdatePaywall): Promise<Paywall> => this.#api.patch(route`/v1/paywalls/${id}`, fields),
+    delete: (id: string): Promise<void> => this.#api.delete(route`/v1/paywalls/${id}`),
+  };
+
+  readonly webhooks = {
+    list: (query?: DeliveryQuery): List<Delivery> => this.#api.list("/v1/webhooks", query),
+    get: (id: string): Promise<Delivery> => this.#api.get(route`/v1/webhooks/${id}`),
+    retry: (id: string): Promise<RetryReply> => this.#api.post(route`/v1/webhooks/${id}/retry`),
+    test: (): Promise<Delivery> => this.#api.post("/v1/webhooks/test"),
+    getSecret: (): Promise<WebhookSecret> => this.#api.get("/v1/merchant/webhook-secret"),
+    rotateSecret: (): Promise<WebhookSecret> => this.#api.post("/v1/merchant/webhook-secret"),
+  };
+
+  readonly events = {
+    list: (query?: EventQuery): List<MerchantEvent> => this.#api.list("/v1/events", query),
+  };
+
+  readonly analytics = {
+    get: (query?: z.input<typeof AnalyticsQuery>): Promise<Analytics> => this.#api.get("/v1/analytics", query),
+  };
+
+  readonly auditLog = {
+    list: (query?: PageQuery): List<AuditEntry> => this.#api.list("/v1/audit-log", query),
+  };
+
+  readonly merchant = {
+    get: (): Promise<Merchant> => this.#api.get("/v1/merchant"),
+    update: (fields: UpdateProfile): Promise<Merchant> => this.#api.patch("/v1/merchant", fields),
+  };
+
+  readonly keys = {
+    list: (query?: PageQuery): List<ApiKey> => this.#api.list("/v1/keys", query),
+    create: (fields: CreateKey = {}): Promise<CreatedKey> => this.#api.post("/v1/keys", fields),
+    revoke: (id: string): Promise<void> => this.#api.delete(route`/v1/keys/${id}`),
+  };
+}

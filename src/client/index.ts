@@ -1,0 +1,25 @@
+export type { Agent, AgentQuery, CreateAgent, UpdateAgent } from "../contract/agents.ts";
+export type { Analytics } from "../contract/analytics.ts";
+export type { AuditEntry } from "../contract/audit.ts";
+export type { EventQuery, MerchantEvent, PaymentEvent, WebhookEvent } from "../contract/events.ts";
+export type { ApiKey, CreatedKey, CreateKey, Scope } from "../contract/keys.ts";
+export type {
+  CreatedMerchant,
+  CreateMerchant,
+  Merchant,
+  UpdateMerchant,
+  UpdateProfile,
+} from "../contract/merchants.ts";
+export type { Diagnostics, Health, Metrics, Signer } from "../contract/operations.ts";
+export type { Page, PageQuery } from "../contract/pages.ts";
+export type { SettleReply, SupportedReply, VerifyReply } from "../contract/payments.ts";
+export type { CreatePaywall, Paywall, PaywallQuery, UpdatePaywall } from "../contract/paywalls.ts";
+export type { Invite } from "../contract/sign-in.ts";
+export type { Transaction, TransactionQuery } from "../contract/transactions.ts";
+export { formatUsdc, parseUsdc } from "../contract/usdc.ts";
+export { type Delivery, type DeliveryQuery, SIGNATURE_HEADER } from "../contract/webhooks.ts";
+export { FareboxError, type FareboxErrorCode } from "./error.ts";
+export { Farebox, type FareboxOptions, type Payment } from "./farebox.ts";
+export { FareboxOperator, type OperatorOptions } from "./operator.ts";
+export type { CallOptions, List } from "./transport.ts";
+export { verifyWebhook, WebhookError } from "./verify-webhook.ts";

@@ -1,0 +1,48 @@
+import type { CreatedKey, CreateKey } from "../contract/keys.ts";
+import type { CreatedMerchant, CreateMerchant, Merchant, UpdateMerchant } from "../contract/merchants.ts";
+import type { Diagnostics, Health, SignerList } from "../contract/operations.ts";
+import type { PageQuery } from "../contract/pages.ts";
+import type { Invite } from "../contract/sign-in.ts";
+import { getHealth } from "./farebox.ts";
+import { route } from "./route.ts";
+import { type CallOptions, type List, Transport } from "./transport.ts";
+
+export interface OperatorOptions extends CallOptions {
+  readonly url: string | undefined;
+  readonly adminToken: string | undefined;
+}
+
+/** The operator's routes. */
+export class FareboxOperator {
+  readonly #api: Transport;
+  /** These routes take no Idempotency-Key, so what creates something is sent once. */
+  readonly #once: Transport;
+
+  constructor(options: OperatorOptions) {
+    this.#api = new Transport(options.url, options.adminToken, options);
+    this.#once = new Transport(options.url, options.adminToken, { ...options, maxAttempts: 1 });
+  }
+
+  health(): Promise<Health> {
+    return getHealth(this.#api);
+  }
+
+  diagnostics(): Promise<Diagnostics> {
+    return this.#api.get("/admin/diagnostics");
+  }
+
+  signers(): Promise<SignerList> {
+    return this.#api.get("/admin/signers");
+  }
+
+  readonly merchants = {
+    list: (query?: PageQuery): List<Merchant> => this.#api.list("/admin/merchants", query),
+    get: (id: string): Promise<Merchant> => this.#api.get(route`/admin/merchants/${id}`),
+    create: (fields: CreateMerchant): Promise<CreatedMerchant> => this.#once.post("/admin/merchants", fields),
+    update: (id: string, fields: UpdateMerchant): Promise<Merchant> =>
+      this.#api.patch(route`/admin/merchants/${id}`, fields),
+    invite: (id: string): Promise<Invite> => this.#once.post(route`/admin/merchants/${id}/invites`),
+    createKey: (id: string, fields: CreateKey = {}): Promise<CreatedKey> =>
+      this.#once.post(route`/admin/merchants/${id}/keys`, fields),
+  };
+}

@@ -1,0 +1,43 @@
+import { paymentMiddleware, x402ResourceServer } from "@x402/hono";
+import type { MiddlewareHandler } from "hono";
+import type { Paywall } from "../../contract/paywalls.ts";
+import type { Farebox } from "../farebox.ts";
+import { createMatcher } from "./match-paywall.ts";
+import { SCHEMES, type Scheme } from "./schemes.ts";
+
+/** Gives the middleware that guards a request, "free" if no paywall covers it, or "unpayable" if no network can pay it. */
+export type Gates = (method: string, path: string) => MiddlewareHandler | "free" | "unpayable";
+
+async function listActive(farebox: Farebox): Promise<Paywall[]> {
+  const paywalls: Paywall[] = [];
+  for await (const paywall of farebox.paywalls.list({ active: true, limit: 200 })) paywalls.push(paywall);
+  return paywalls;
+}
+
+/** Reads the paywalls as they are now. The gates call Farebox again only to verify and to settle. */
+export async function loadGates(farebox: Farebox, schemes: readonly Scheme[], timeoutMs: number): Promise<Gates> {
+  // One attempt: a request is waiting, and the last known paywalls will do.
+  const hasty = farebox.with({ maxAttempts: 1, timeoutMs });
+  const [paywalls, supported] = await Promise.all([listActive(hasty), hasty.facilitator.getSupported()]);
+
+  const server = new x402ResourceServer({ ...farebox.facilitator, getSupported: async () => supported });
+  const kinds = schemes.flatMap((scheme) =>
+    supported.kinds.filter((kind) => kind.scheme === scheme).map(({ network }) => ({ scheme, network })),
+  );
+  for (const { scheme, network } of kinds) server.register(network, SCHEMES[scheme]);
+  await server.initialize();
+
+  const match = createMatcher(paywalls);
+  return (method, path) => {
+    const paywall = match(method, path);
+    if (!paywall) return "free";
+    const accepts = kinds.flatMap((kind) =>
+      paywall.offers
+        .filter((offer) => offer.network === kind.network)
+        .map(({ payTo, asset, amount }) => ({ ...kind, payTo, price: { asset, amount } })),
+    );
+    if (accepts.length === 0) return "unpayable";
+    // With no pattern, the official middleware charges for whatever it is handed.
+    return paymentMiddleware({ accepts, description: paywall.description ?? "" }, server, undefined, undefined, false);
+  };
+}

@@ -1,0 +1,117 @@
+import { readdir, readFile, stat, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { afterAll, describe, expect, test } from "vitest";
+import { addressesOf } from "../../../src/cli/deploy/keys.ts";
+import { readSettingsFile } from "../../../src/cli/settings/settings-file.ts";
+import { Settings } from "../../../src/contract/settings.ts";
+import { newEvmKey } from "../../../src/sandbox/keys.ts";
+import { makeTemporaryDirectory } from "../../../src/sandbox/system/tether.ts";
+import { startCloudflare } from "./cloudflare-mock.ts";
+import { runFarebox } from "./farebox.ts";
+
+const RPC_URLS = JSON.stringify({ solana: ["https://rpc.invalid/s3cret"], base: ["https://rpc.invalid/s3cret"] });
+const KEYS = ["SOLANA_FEE_PAYER_KEYS", "EVM_RELAYER_KEYS", "ADMIN_TOKEN", "DATA_KEY"];
+
+const started = [];
+afterAll(() => Promise.all(started.map((stop) => stop())));
+
+async function newAccount() {
+  const cloudflare = await startCloudflare();
+  started.push(cloudflare.stop);
+  return cloudflare;
+}
+
+async function newMachine(cloudflare) {
+  const { path, remove } = await makeTemporaryDirectory("operator");
+  started.push(remove);
+  return {
+    path,
+    // With --url, the command asks the mock for its signers, and not the workers.dev address that wrangler reports.
+    deploy: (args, env = {}) =>
+      runFarebox(path, ["deploy", "--url", cloudflare.url, ...args], { ...cloudflare.env, ...env }),
+  };
+}
+
+describe.concurrent("farebox deploy, with real wrangler and a mock of Cloudflare's API", () => {
+  test("a deploy that dies is finished with the same keys, and another machine replaces none", async () => {
+    const cloudflare = await newAccount();
+    const first = await newMachine(cloudflare);
+    const file = join(first.path, "pay.env");
+
+    cloudflare.failing = /^POST \/d1\/database$/;
+    const died = await first.deploy(["--name", "pay"], { RPC_URLS });
+    expect(died).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("wrangler d1 create failed") });
+    const saved = await readSettingsFile(file, true);
+    expect(Object.keys(saved)).toEqual(KEYS);
+    expect((await stat(file)).mode & 0o777).toBe(0o600);
+
+    cloudflare.failing = undefined;
+    const flags = ["--name", "pay", "--location", "weur", "--domain", "pay.example.com"];
+    const done = await first.deploy(flags, { RPC_URLS, MIN_AMOUNT: "5000" });
+    expect(done.code, done.stderr + cloudflare.calls.join("\n")).toBe(0);
+    expect(cloudflare.secrets).toEqual({ ...saved, RPC_URLS });
+    expect(Settings.safeParse(cloudflare.secrets).success).toBe(true);
+    const { solana, evm } = await addressesOf(saved);
+    expect(done.stdout).toMatch(new RegExp(`solana +SOL +${solana}\\n +base +ETH +${evm}\\n`));
+    for (const secret of [...Object.values(saved), "s3cret"])
+      expect(JSON.stringify([died, done])).not.toContain(secret);
+
+    const [database] = cloudflare.databases;
+    expect(database).toMatchObject({ name: "pay", primary_location_hint: "weur" });
+    const applied = database.sqlite.prepare("select name from d1_migrations").all();
+    expect(applied.map(({ name }) => name)).toEqual(
+      (await readdir("migrations")).filter((name) => name.endsWith(".sql")),
+    );
+    expect(cloudflare.calls.findLastIndex((call) => call.endsWith("/query"))).toBeLessThan(
+      cloudflare.calls.indexOf("PUT /workers/scripts/pay"),
+    );
+    expect(cloudflare.worker.bindings).toEqual(
+      expect.arrayContaining([
+        expect.objectContaining({ name: "DB", id: database.uuid }),
+        expect.objectContaining({ name: "WEBHOOKS", queue_name: "pay-webhooks" }),
+        { type: "plain_text", name: "MIN_AMOUNT", text: "5000" },
+      ]),
+    );
+    expect(cloudflare).toMatchObject({ crons: [{ cron: "* * * * *" }], domains: [{ hostname: "pay.example.com" }] });
+    expect(await readSettingsFile(file, true)).toEqual({ ...saved, FAREBOX_URL: cloudflare.url });
+
+    const second = await newMachine(cloudflare);
+    const stray = newEvmKey();
+    const again = await second.deploy(["--name", "pay", "--json"], { RPC_URLS, EVM_RELAYER_KEYS: stray.secret });
+    expect(again.code, again.stderr + cloudflare.calls.join("\n")).toBe(0);
+    expect(cloudflare.secrets).toEqual({ ...saved, RPC_URLS });
+    expect(cloudflare.databases).toHaveLength(1);
+    const report = JSON.parse(again.stdout);
+    expect(report.keys).toEqual({ made: [], taken: [], kept: expect.arrayContaining(KEYS) });
+    expect(report.fund.map(({ address }) => address)).toEqual([...solana, ...evm]);
+    expect(report.warnings.join()).toContain(`Do not fund ${stray.address}`);
+    expect(await readSettingsFile(join(second.path, "pay.env"), true)).toEqual({ FAREBOX_URL: cloudflare.url });
+  });
+
+  test("no key is made when Cloudflare does not say which exist, or for merchants whose DATA_KEY is gone", async () => {
+    const cloudflare = await newAccount();
+    const machine = await newMachine(cloudflare);
+    cloudflare.failing = /secrets$/;
+    const unsure = await machine.deploy([], { RPC_URLS });
+    expect(unsure).toMatchObject({ code: 1, stderr: expect.stringContaining("wrangler secret list failed") });
+
+    cloudflare.failing = undefined;
+    await fetch(`${cloudflare.url}/d1/database`, { method: "POST", body: '{"name":"farebox"}' });
+    cloudflare.databases[0].sqlite.exec("create table merchants (id); insert into merchants values (1)");
+    const orphaned = await machine.deploy([], { RPC_URLS });
+    expect(orphaned).toMatchObject({ code: 1, stderr: expect.stringContaining("holds merchants") });
+    await expect(readFile(join(machine.path, "farebox.env"))).rejects.toThrow("ENOENT");
+    expect(cloudflare.worker).toBeUndefined();
+  });
+
+  test("a bad setting is named, without its value, before Cloudflare is asked anything", async () => {
+    const cloudflare = await newAccount();
+    const machine = await newMachine(cloudflare);
+    await writeFile(join(machine.path, "farebox.env"), "EVM_RELAYER_KEYS=0xs3cret\nMIN_AMOUNT=0.01\n");
+    const { code, stderr } = await machine.deploy([], { RPC_URLS });
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/EVM_RELAYER_KEYS: Expected a private key.*\n +MIN_AMOUNT: Expected a whole number/);
+    expect(stderr).not.toContain("s3cret");
+    expect(cloudflare.calls).toEqual([]);
+  });
+});

@@ -1,0 +1,75 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { Farebox } from "../../../src/client/index.ts";
+import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { makeTemporaryDirectory } from "../../../src/sandbox/system/tether.ts";
+import { runFarebox } from "./farebox.ts";
+
+const sandbox = await startSandbox({ networks: ["base-sepolia"], endpoints: 3 });
+const chain = sandbox.chain("base-sepolia");
+const home = await makeTemporaryDirectory("operator");
+afterAll(() => Promise.all([sandbox.stop(), home.remove()]));
+await writeFile(join(home.path, "farebox.env"), `FAREBOX_URL=${sandbox.url}\nADMIN_TOKEN=${sandbox.adminToken}\n`);
+
+const farebox = (...args) => runFarebox(home.path, args);
+const json = async (...args) => JSON.parse((await farebox(...args, "--json")).stdout);
+
+test("an operator creates, changes and lists a merchant, and gives it a key and an invite", async () => {
+  const name = "Café \u001b[2J";
+  const { merchant } = await json("merchants", "create", "--name", name, "--wallet", await chain.newWallet());
+  const changed = await json("merchants", "update", merchant.id, "--tier", "pro", "--rate-limit", "settle=7");
+  expect(changed).toMatchObject({ name, tier: "pro", rateLimits: { settle: 7, global: 500 } });
+
+  const { apiKey } = await json("keys", "create", merchant.id, "--scopes", "read");
+  const client = new Farebox({ url: sandbox.url, apiKey });
+  expect(await client.merchant.get()).toMatchObject({ id: merchant.id });
+  await expect(client.keys.list()).rejects.toMatchObject({ code: "INSUFFICIENT_PERMISSIONS" });
+
+  expect(new URL((await json("merchants", "invite", merchant.id)).url).origin).toBe(sandbox.url);
+
+  await farebox("merchants", "update", merchant.id, "--suspended");
+  const { stdout } = await farebox("merchants", "list");
+  expect(stdout).toMatch(new RegExp(`${merchant.id} +test +pro +suspended .* Café`));
+  expect(stdout).not.toContain("\u001b");
+});
+
+test("help exits with 0, a failure with 1, and a wrong command line with 2", async () => {
+  const [help, failure, wrong, insecure] = await Promise.all([
+    farebox("merchants", "invite", "--help"),
+    farebox("merchants", "update", "nobody", "--tier", "pro"),
+    farebox("merchants", "create", "--name", "Shop", "--wallet", "0x12"),
+    farebox("merchants", "list", "--url", "ftp://127.0.0.1"),
+  ]);
+  expect(help).toMatchObject({ code: 0, stdout: expect.stringContaining("Usage: farebox merchants invite <id>") });
+  expect(failure).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("MERCHANT_NOT_FOUND") });
+  expect(wrong).toMatchObject({ code: 2, stderr: expect.stringContaining("--wallet takes") });
+  expect(insecure).toMatchObject({ code: 2, stderr: expect.stringContaining("must start with https://") });
+});
+
+test("doctor passes a sound deployment, and names each fault of a broken one with its cure", async () => {
+  await sandbox.worker.runCron();
+  expect(await farebox("doctor")).toMatchObject({ code: 0, stdout: expect.stringContaining("No faults.") });
+
+  const relayer = sandbox.signers.evm[0].address;
+  await chain.setGasBalance(relayer, 0n);
+  chain.wires[1].inject(() => ({ result: "0x1" }), { method: "eth_chainId" });
+  chain.wires[2].inject("refuse");
+  await sandbox.worker.sql("delete from d1_migrations where name like '0001%'");
+  await sandbox.worker.sql("update job_runs set started_at_ms = started_at_ms - 600000");
+  const { code, stdout } = await farebox("doctor");
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/FAULT +rpc +base-sepolia, URL 2: is a node of another chain\n.*RPC_URLS/);
+  expect(stdout).toMatch(/FAULT +rpc +base-sepolia, URL 3: does not answer/);
+  expect(stdout).toContain(`Send ETH to ${relayer}`);
+  expect(stdout).toMatch(/FAULT +migrations +not applied: 0001_\w+\.sql\n.*migrations apply/);
+  expect(stdout).toMatch(/FAULT +cron +silent since/);
+  expect(stdout).not.toContain(chain.wires[1].secret);
+
+  await sandbox.worker.sql("insert into d1_migrations (name) values (?)", /0001_\w+\.sql/.exec(stdout)[0]);
+  await sandbox.worker.restart({ DATA_KEY: "short" });
+  const { ok, findings } = await json("doctor");
+  expect([ok, findings[0].detail]).toEqual([false, "DATA_KEY: Expected 64 hex digits"]);
+  const stranger = await runFarebox(home.path, ["doctor"], { ADMIN_TOKEN: "x".repeat(32) });
+  expect(stranger).toMatchObject({ code: 1, stdout: expect.stringContaining("the admin token is refused") });
+});

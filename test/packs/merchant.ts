@@ -1,0 +1,28 @@
+// Type-checked against the installed package. Each expected error shows that a type did not decay to `any`.
+import { Farebox, FareboxError, verifyWebhook } from "@farebox/client";
+
+const farebox = new Farebox({ url: process.env.FAREBOX_URL, apiKey: process.env.FAREBOX_API_KEY });
+
+export async function readRevenue(): Promise<bigint> {
+  let sum = 0n;
+  for await (const transaction of farebox.transactions.list({ status: "confirmed", since: new Date() })) {
+    // @ts-expect-error A transaction has no such field.
+    transaction.price;
+    sum += BigInt(transaction.amount);
+  }
+  // @ts-expect-error A paywall needs its amount.
+  await farebox.paywalls.create({ endpointPattern: "GET /a" });
+  return sum;
+}
+
+export async function readHash(body: string, signature: string): Promise<string | undefined> {
+  const event = await verifyWebhook(body, signature, "secret");
+  // @ts-expect-error Only a payment's event has a transaction.
+  event.transaction;
+  return event.event === "payment.confirmed" ? event.transaction.txHash : undefined;
+}
+
+export function isPaused(error: unknown): boolean {
+  // @ts-expect-error The codes are a closed set.
+  return error instanceof FareboxError && (error.code === "AGENT_PAUSED" || error.code === "PAUSED");
+}

@@ -1,0 +1,171 @@
+// Installs both packages outside the checkout, and uses them as the docs say. Run by the machine's own Node.
+// With --git, farebox comes from a git URL and not from its tarball, which takes a second full install.
+import assert from "node:assert/strict";
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { after, before, describe, test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const { dependencies, devDependencies, version } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+const scratch = mkdtempSync(join(tmpdir(), "farebox-packs-"));
+const source = join(scratch, "source");
+const servers = [];
+
+// Without what `npm run` adds, which would put the checkout's Node 24 first.
+const environment = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|FAREBOX_|NODE_TEST)/.test(name))),
+  PATH: process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.includes("node_modules"))
+    .join(delimiter),
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_HIDE_BANNER: "true",
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+};
+
+async function run(cwd, [command, ...args], env = {}) {
+  const options = { cwd, env: { ...environment, ...env }, maxBuffer: 2 ** 26 };
+  return (await promisify(execFile)(command, args, options)).stdout;
+}
+
+/** Starts a server, and gives the match of `ready` in its output. */
+function serve(cwd, [command, ...args], env, ready) {
+  const child = spawn(command, args, { cwd, env: { ...environment, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+  servers.push({ child, closed: once(child, "close") });
+  let output = "";
+  return new Promise((resolve, reject) => {
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (chunk) => {
+        output += chunk;
+        if (ready.test(output)) resolve(ready.exec(output));
+      });
+    }
+    child.on("close", () => reject(new Error(`${args.join(" ")} ended:\n${output}`)));
+  });
+}
+
+async function install(name, ...packages) {
+  const project = join(scratch, name);
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), '{ "private": true, "type": "module" }');
+  await run(project, ["npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...packages]);
+  return project;
+}
+
+/** A copy of the working tree, so that packing rebuilds nothing under a test run beside it. */
+async function copyCheckout() {
+  const files = await run(root, ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
+  for (const file of files.split("\0").filter((name) => name && existsSync(join(root, name)))) {
+    cpSync(join(root, file), join(source, file));
+  }
+  symlinkSync(join(root, "node_modules"), join(source, "node_modules"));
+}
+
+async function pack(...flags) {
+  const path = [join(root, "node_modules/.bin"), environment.PATH].join(delimiter);
+  await run(source, ["npm", "pack", "--pack-destination", scratch, ...flags], { PATH: path });
+}
+
+async function installFarebox() {
+  if (process.argv.includes("--git")) {
+    const identity = ["-c", "user.name=Farebox", "-c", "user.email=farebox@example.com"];
+    for (const args of [["init"], ["add", "."], [...identity, "commit", "-m", "Pack"]])
+      await run(source, ["git", ...args]);
+    return install("operator", `git+file://${source}`);
+  }
+  await pack();
+  return install("operator", join(scratch, `farebox-${version}.tgz`));
+}
+
+async function installClient() {
+  await pack("--workspace", "@farebox/client");
+  const pinned = (name) => `${name}@${dependencies[name] ?? devDependencies[name]}`;
+  const others = ["hono", "@hono/node-server", "@types/node"].map(pinned);
+  const project = await install("merchant", join(scratch, `farebox-client-${version}.tgz`), ...others);
+  for (const page of ["docs/quick-start.md", "docs/client.md"]) {
+    const blocks = readFileSync(join(root, page), "utf8").matchAll(/```js\n\/\/ (\w+\.mjs)\n(.*?)```/gs);
+    for (const [, name, code] of blocks) writeFileSync(join(project, name), code);
+  }
+  return project;
+}
+
+describe("the packs", { concurrency: true, timeout: 600_000 }, () => {
+  let operator;
+  let merchant;
+  const listInstalled = () => run(operator, ["sh", "-c", "find node_modules -newer marker"]);
+
+  before(async () => {
+    await copyCheckout();
+    [operator, merchant] = await Promise.all([installFarebox(), installClient()]);
+    writeFileSync(join(operator, "marker"), "");
+  });
+
+  after(async () => {
+    for (const { child } of servers) child.kill();
+    await Promise.all(servers.map(({ closed }) => closed));
+    rmSync(scratch, { recursive: true, force: true });
+  });
+
+  test("farebox dev --once settles its payments, and deploy --dry-run builds; neither writes into node_modules", async () => {
+    assert.match(
+      await run(operator, ["npx", "--no", "farebox", "dev", "--once", "--port", "0"]),
+      /3 of 3 payments confirmed/,
+    );
+    const RPC_URLS = '{"base":["https://rpc.invalid"]}';
+    const report = JSON.parse(
+      await run(operator, ["npx", "--no", "farebox", "deploy", "--dry-run", "--json"], { RPC_URLS }),
+    );
+    assert.equal(report.keys.made.length, 4);
+    assert.equal(existsSync(join(operator, "farebox.env")), false);
+    assert.equal(await listInstalled(), "");
+  });
+
+  test("the client type-checks, and brings no wrangler or chain library", async () => {
+    cpSync(join(root, "test/packs/merchant.ts"), join(merchant, "merchant.ts"));
+    const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--allowJs", "--checkJs"];
+    await run(merchant, ["node", join(root, "node_modules/typescript/bin/tsc"), ...flags, "merchant.ts", "server.mjs"]);
+    for (const name of ["wrangler", "workerd", "litesvm", "@foundry-rs", "@solana/kit"]) {
+      assert.equal(existsSync(join(merchant, "node_modules", name)), false, name);
+    }
+  });
+
+  test("the quick start takes a payment on Node, and the client's Worker takes one on workerd", async () => {
+    // Not through npx, so that the command has to find Node 24 by itself.
+    const farebox = ["node", join(operator, "node_modules/.bin/farebox")];
+    const ready = /sign-up +(\S+).*FAREBOX_URL=(\S+) FAREBOX_API_KEY=(\S+)\n/s;
+    const [, invite, FAREBOX_URL, FAREBOX_API_KEY] = await serve(
+      operator,
+      [...farebox, "dev", "--port", "0"],
+      {},
+      ready,
+    );
+    assert.equal(new URL(invite).origin, FAREBOX_URL);
+    const env = { FAREBOX_URL, FAREBOX_API_KEY, PORT: "0" };
+    const buy = async (port, network) =>
+      JSON.parse(
+        await run(operator, [...farebox, "pay", `http://127.0.0.1:${port}/forecast/oslo`, "--network", network], env),
+      );
+
+    await run(merchant, ["node", "price.mjs"], env);
+    const [, port] = await serve(merchant, ["node", "server.mjs"], env, /port (\d+)\n/);
+    assert.deepEqual(await buy(port, "solana-devnet"), { city: "oslo", sky: "clear" });
+    assert.match(await run(merchant, ["node", "revenue.mjs"], env), /0\.01 USDC for \S+\/forecast\/oslo/);
+
+    const config = {
+      name: "shop",
+      main: "worker.mjs",
+      compatibility_date: "2026-08-01",
+      compatibility_flags: ["nodejs_compat"],
+      vars: env,
+    };
+    writeFileSync(join(merchant, "wrangler.json"), JSON.stringify(config));
+    const wrangler = ["node_modules/.bin/node", "node_modules/.bin/wrangler"].map((path) => join(root, path));
+    const flags = ["--ip", "127.0.0.1", "--port", "0", "--inspector-port", "0"];
+    const [, workerPort] = await serve(merchant, [...wrangler, "dev", ...flags], {}, /Ready on \S+:(\d+)\D/);
+    assert.deepEqual(await buy(workerPort, "base-sepolia"), { sky: "clear" });
+  });
+});
