@@ -37,6 +37,7 @@ export default defineConfig({
   test: {
     // More than the cores on a small machine: a flow spends most of its time waiting for blocks.
     maxWorkers: Math.min(Math.max(availableParallelism(), 3), 8),
+    silent: "passed-only",
     projects: [
       { extends: true, test: { name: "unit", include: ["test/unit/**/*.test.ts"] } },
       {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { AnyAddress } from "./addresses.ts";
+import { AnyAddress, SolanaAddress } from "./addresses.ts";
 import { BaseUnits, Digits } from "./amounts.ts";
 import { Echoed, Name } from "./fields.ts";
 import { PageQuery, pageOf } from "./pages.ts";
@@ -16,6 +16,11 @@ export const Agent = z
     status: z.enum(AGENT_STATUSES),
     maxPerTransaction: Digits.nullable(),
     maxPerDay: Digits.nullable(),
+    smartAccountPda: z.string().nullable().meta({ description: "Its Squads smart account" }),
+    spendingLimitPda: z
+      .string()
+      .nullable()
+      .meta({ description: "The Squads limit that its Solana payments are held to" }),
     spentToday: Digits.meta({ description: "All its payments since midnight UTC that have not failed" }),
     createdAt: z.iso.datetime(),
   })
@@ -34,6 +39,8 @@ const settable = {
   status: z.enum(AGENT_STATUSES).optional(),
   maxPerTransaction: Limit,
   maxPerDay: Limit,
+  smartAccountPda: SolanaAddress.nullish(),
+  spendingLimitPda: SolanaAddress.nullish(),
 };
 
 export const CreateAgent = z

@@ -14,7 +14,7 @@ const Figures = z.object({
   revenue: z
     .string()
     .regex(/^-?\d+$/)
-    .meta({ description: "Confirmed payments, in base units" }),
+    .meta({ description: "Confirmed payments less refunds, in base units" }),
   payments: z.int().meta({ description: "How many were confirmed" }),
   failed: z.int(),
 });

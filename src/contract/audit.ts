@@ -11,6 +11,8 @@ export const AUDIT_ACTIONS = [
   "paywall.created",
   "paywall.updated",
   "paywall.deleted",
+  "payment_intent.created",
+  "refund.created",
   "webhook.secret_rotated",
   "webhook.retried",
   "webhook.tested",

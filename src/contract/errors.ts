@@ -21,6 +21,18 @@ function transient(status: number, message: string, advice: string): CatalogueEn
 export const ERRORS = {
   INVALID_REQUEST: terminal(400, "Invalid request body", "Mend what `details` names."),
   UNSUPPORTED_NETWORK: terminal(400, "Unsupported network", "Use one that `/v1/supported` and `supportedChains` list."),
+  DIRECT_NEEDS_SOLANA: terminal(400, "Direct settlement only supports Solana networks", "Use `/v1/settle`."),
+  MERCHANT_NOT_REGISTERED: terminal(
+    400,
+    "Merchant is not registered on-chain. Use /v1/settle for x402 settlement.",
+    "Ask the operator to register it.",
+  ),
+  PAYMENT_CANCELLED: terminal(400, "The payment intent was cancelled", "Ask the merchant for a new link."),
+  REFUND_NOT_ALLOWED: terminal(
+    400,
+    "The refund is not allowed",
+    "`error` says why, and `refundable` how much is left.",
+  ),
   MISSING_AUTH_HEADER: terminal(401, "Missing API key", "Send the key in `x-pincerpay-api-key` or as a bearer token."),
   INVALID_API_KEY: terminal(401, "Invalid API key", "The key is mistyped or revoked. Use another."),
   EXPIRED_TOKEN: terminal(401, "The token has expired", "Get another from `POST /v1/auth/refresh-token`."),
@@ -56,6 +68,18 @@ export const ERRORS = {
     "Daily spending limit exceeded",
     "Retry after midnight UTC, or once the merchant has raised `maxPerDay`.",
   ),
+  SPENDING_LIMIT_EXHAUSTED: transient(
+    403,
+    "Spending limit exhausted",
+    "Retry once the Squads limit has been reset or raised; `cause` says why.",
+  ),
+  DIRECT_SETTLEMENT_OFF: terminal(
+    404,
+    "Direct settlement is not enabled",
+    "Use `/v1/settle`, or ask the operator to set `ANCHOR_PROGRAM_ID`.",
+  ),
+  PAYMENT_INTENT_NOT_FOUND: terminal(404, "Payment intent not found", "Check the id or the link."),
+  REFUND_NOT_FOUND: terminal(404, "Refund not found", "Check the id."),
   ROUTE_NOT_FOUND: terminal(404, "Route not found", "Check the method and path against `/openapi.json`."),
   TRANSACTION_NOT_FOUND: terminal(404, "Transaction not found", "Check the hash or id, and whose key you sent."),
   MERCHANT_NOT_FOUND: terminal(404, "Merchant not found", "Check the id."),
@@ -63,6 +87,24 @@ export const ERRORS = {
   PAYWALL_NOT_FOUND: terminal(404, "Paywall not found", "Check the id, and whose key you sent."),
   WEBHOOK_NOT_FOUND: terminal(404, "Webhook delivery not found", "Check the id. Deliveries are kept for 30 days."),
   KEY_NOT_FOUND: terminal(404, "API key not found", "Use the `id` that `GET /v1/keys` lists, not the key itself."),
+  SETTLEMENT_NONCE_TAKEN: transient(
+    409,
+    "Another settlement took this one's nonce",
+    "Prepare it again with `/v1/settle-direct`, and sign anew.",
+  ),
+  PROGRAM_REFUSED: terminal(
+    409,
+    "The settlement program refused the transaction",
+    "See `cause`. The authority needs SOL, and the merchant a USDC account.",
+  ),
+  SCREENING_OFF: terminal(409, "Sanctions screening is turned off", "Unset `SANCTIONS_URL`, or give it a URL."),
+  PAYMENT_ALREADY_MADE: terminal(409, "The payment intent is already paid", "Do not pay it again."),
+  PAYMENT_IN_PROGRESS: transient(
+    409,
+    "A payment of this intent is on its way",
+    "Look at the intent again in a few seconds.",
+  ),
+  REFUND_ALREADY_SENT: terminal(409, "The refund has already been sent", "Wait for it to confirm or fail."),
   AGENT_EXISTS: terminal(409, "An agent with this address already exists", "Update the one that `agentId` names."),
   PAYWALL_EXISTS: terminal(409, "A paywall for this endpoint already exists", "Update or delete that paywall."),
   WEBHOOK_ALREADY_DELIVERED: terminal(409, "Webhook already delivered successfully", "Read it from `GET /v1/events`."),
@@ -82,6 +124,12 @@ export const ERRORS = {
     "The payer's balance may not cover this payment beside its unconfirmed ones",
     "Present the same payment again after `Retry-After`.",
   ),
+  SETTLEMENT_EXPIRED: terminal(
+    410,
+    "The prepared settlement has expired",
+    "Prepare it again with `/v1/settle-direct`.",
+  ),
+  PAYMENT_EXPIRED: terminal(410, "The payment intent has expired", "Ask the merchant for a new link."),
   BODY_TOO_LARGE: terminal(413, "Request body is larger than 64 KiB", "Send less."),
   RATE_LIMITED: transient(429, "Rate limit exceeded", "Wait for `Retry-After`."),
   GAS_BUDGET_EXCEEDED: transient(
@@ -89,7 +137,22 @@ export const ERRORS = {
     "Daily gas budget exceeded",
     "Retry after midnight UTC, or once the operator has raised the budget.",
   ),
+  SANCTIONED_ADDRESS: terminal(
+    451,
+    "Unavailable For Legal Reasons",
+    "The payer or the recipient is on the OFAC list. Do not retry.",
+  ),
   INTERNAL_ERROR: transient(500, "Internal error", "Retry with backoff. Quote `requestId` to the operator."),
+  SANCTIONS_LIST_REFUSED: transient(
+    502,
+    "The sanctions list could not be loaded",
+    "The last good list stays in force. `error` says what was wrong.",
+  ),
+  SCREENING_UNAVAILABLE: transient(
+    503,
+    "The sanctions list is not loaded yet",
+    "Present the same payment again after `Retry-After`.",
+  ),
   CHANNEL_UNAVAILABLE: transient(
     503,
     "The network is unavailable",

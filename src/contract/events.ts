@@ -1,12 +1,31 @@
 import { z } from "zod";
+import { PaymentIntent } from "./intents.ts";
 import { PageQuery, pageOf } from "./pages.ts";
+import { Refund } from "./refunds.ts";
 import { Transaction } from "./transactions.ts";
 
-export const PAYMENT_EVENT_TYPES = ["payment.settled", "payment.confirmed", "payment.failed"] as const;
-export type PaymentEventType = (typeof PAYMENT_EVENT_TYPES)[number];
+export const PAYMENT_EVENT_TYPES = [
+  "payment.settled",
+  "payment.confirmed",
+  "payment.failed",
+  "payment.flagged",
+] as const;
+
+/** Those that carry a transaction. A refund's has the refund's own id. */
+export const TRANSACTION_EVENT_TYPES = [...PAYMENT_EVENT_TYPES, "refund.confirmed", "refund.failed"] as const;
+export type TransactionEventType = (typeof TRANSACTION_EVENT_TYPES)[number];
+
+/** For a refund that was never sent. */
+const REFUND_EVENT_TYPES = ["refund.expired", "refund.cancelled"] as const;
+const INTENT_EVENT_TYPES = ["payment_intent.succeeded", "payment_intent.expired", "payment_intent.cancelled"] as const;
 
 /** The events that are sent to the webhook URL. */
-export const DELIVERED_EVENT_TYPES = [...PAYMENT_EVENT_TYPES, "webhook.test"] as const;
+export const DELIVERED_EVENT_TYPES = [
+  ...TRANSACTION_EVENT_TYPES,
+  ...REFUND_EVENT_TYPES,
+  ...INTENT_EVENT_TYPES,
+  "webhook.test",
+] as const;
 
 export const EVENT_TYPES = [...DELIVERED_EVENT_TYPES, "webhook.dropped"] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
@@ -23,15 +42,27 @@ export const EventTransaction = Transaction.pick({
   status: true,
   endpoint: true,
   failureReason: true,
+  settlementType: true,
+  flag: true,
+  paymentIntentId: true,
+  refundOf: true,
 });
 export type EventTransaction = z.infer<typeof EventTransaction>;
 
 const stamp = { id: z.uuid().meta({ description: "The same on every attempt" }), createdAt: z.iso.datetime() };
 
 export const PaymentEvent = z
-  .object({ ...stamp, event: z.enum(PAYMENT_EVENT_TYPES), transaction: EventTransaction })
+  .object({ ...stamp, event: z.enum(TRANSACTION_EVENT_TYPES), transaction: EventTransaction })
   .meta({ id: "PaymentEvent" });
 export type PaymentEvent = z.infer<typeof PaymentEvent>;
+
+const RefundEvent = z
+  .object({ ...stamp, event: z.enum(REFUND_EVENT_TYPES), refund: Refund })
+  .meta({ id: "RefundEvent" });
+
+const IntentEvent = z
+  .object({ ...stamp, event: z.enum(INTENT_EVENT_TYPES), paymentIntent: PaymentIntent })
+  .meta({ id: "PaymentIntentEvent" });
 
 const TestEvent = z.object({ ...stamp, event: z.literal("webhook.test") }).meta({ id: "TestEvent" });
 
@@ -49,10 +80,10 @@ const DroppedEvent = z
   .meta({ id: "DroppedEvent" });
 
 /** The body of a webhook. */
-export const WebhookEvent = z.union([PaymentEvent, TestEvent]);
+export const WebhookEvent = z.union([PaymentEvent, RefundEvent, IntentEvent, TestEvent]);
 export type WebhookEvent = z.infer<typeof WebhookEvent>;
 
-export const MerchantEvent = z.union([PaymentEvent, TestEvent, DroppedEvent]);
+export const MerchantEvent = z.union([...WebhookEvent.options, DroppedEvent]);
 export type MerchantEvent = z.infer<typeof MerchantEvent>;
 
 export const EventPage = pageOf(MerchantEvent);

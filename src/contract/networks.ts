@@ -35,6 +35,9 @@ export type Family = Network["family"];
 export type NetworkId = Network["id"];
 export type Mode = "live" | "test";
 
+/** The Squads smart account program, at one address on every Solana network. */
+export const SQUADS_PROGRAM = "SMRTzfY6DfH5ik3TKiyLFfXexV8uSG3d2UksSCYdunG";
+
 const GWEI = 10n ** 9n;
 const ETHER = 10n ** 18n;
 

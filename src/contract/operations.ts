@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Digits } from "./amounts.ts";
+import { SanctionsList } from "./sanctions.ts";
 
 export const JobHealth = z
   .object({
@@ -25,6 +26,9 @@ export const Health = z
     database: z.enum(["connected", "disconnected"]),
     settings: z.enum(["valid", "invalid"]),
     networksOutOfGas: z.array(z.string()).meta({ description: "Where a signer cannot pay for one more payment" }),
+    sanctions: SanctionsList.nullable().meta({
+      description: "The list in force. `workers.sanctions` says how its last refresh went",
+    }),
     workers: z.record(z.string(), JobHealth),
   })
   .meta({ id: "Health" });

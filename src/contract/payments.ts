@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { BaseUnits } from "./amounts.ts";
+import { BaseUnits, Digits } from "./amounts.ts";
 
 const JsonObject = z.record(z.string(), z.unknown());
 
@@ -41,6 +41,20 @@ export const PaymentRequest = z
   .meta({ id: "PaymentRequest" });
 export type PaymentRequest = z.output<typeof PaymentRequest>;
 
+/** Requirements that Farebox itself sets, in x402 v2's shape. */
+export const PaymentOffer = z
+  .object({
+    scheme: z.literal("exact"),
+    network: z.templateLiteral([z.string(), ":", z.string()]),
+    asset: z.string(),
+    amount: Digits,
+    payTo: z.string(),
+    maxTimeoutSeconds: z.int(),
+    extra: z.record(z.string(), z.string()),
+  })
+  .meta({ id: "PaymentOffer" });
+export type PaymentOffer = z.infer<typeof PaymentOffer>;
+
 export const VerifyReply = z
   .object({
     isValid: z.boolean(),
@@ -61,7 +75,8 @@ export const SettleReply = z
     errorReason: z.string().optional(),
     errorMessage: z.string().optional(),
     retryable: z.boolean().optional(),
-    extra: z.object({ status: z.literal("optimistic") }).optional(),
+    amount: Digits.optional().meta({ description: "For a proof: what the transfer paid" }),
+    extra: z.object({ status: z.literal("optimistic").optional(), nonce: z.string().optional() }).optional(),
   })
   .meta({ id: "Settlement" });
 export type SettleReply = z.infer<typeof SettleReply>;

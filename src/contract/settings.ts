@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { EvmAddress } from "./addresses.ts";
+import { EvmAddress, SolanaAddress } from "./addresses.ts";
 import { BaseUnits, wholeNumber } from "./amounts.ts";
 import { KnownNetwork, REGIONS } from "./merchants.ts";
-import { type Family, getNetwork } from "./networks.ts";
+import { type Family, getNetwork, SQUADS_PROGRAM } from "./networks.ts";
 
 // No message here may quote a value: most of them are secrets.
 
@@ -44,6 +44,8 @@ const EvmKey = z
   .regex(/^(0x)?[0-9a-f]{64}$/i, "Expected a private key: 0x and 64 hex digits")
   .transform((key): `0x${string}` => `0x${key.slice(-64).toLowerCase()}`);
 
+const OFAC_URL = "https://sanctionslistservice.ofac.treas.gov/api/PublicationPreview/exports/SDN.XML";
+
 const KEY_SETTINGS = { solana: "SOLANA_FEE_PAYER_KEYS", evm: "EVM_RELAYER_KEYS" } as const satisfies Record<
   Family,
   string
@@ -57,12 +59,18 @@ export const Settings = z
     EVM_RELAYER_KEYS: list(EvmKey),
     EVM_RELAYER_REGIONS: list(z.enum([...REGIONS, "any"])),
     EVM_WALLET_FACTORIES: list(EvmAddress),
+    SOLANA_WALLET_PROGRAMS: z.preprocess((value) => value ?? SQUADS_PROGRAM, list(SolanaAddress)),
     SMART_WALLET_MAX_GAS: setting(z.coerce.number().int().min(200_000).max(5_000_000).default(750_000)),
     CONFIRMATIONS: setting(byNetwork(z.int().min(1).max(256)).default({})),
     MAX_FEE_PER_GAS: setting(byNetwork(wholeNumber("Expected a whole number of wei")).default({})),
     ADMIN_TOKEN: setting(z.string().min(32)),
     DATA_KEY: setting(z.string().regex(/^[0-9a-f]{64}$/i, "Expected 64 hex digits")),
     MIN_AMOUNT: setting(BaseUnits.refine((amount) => amount > 0n, "Expected 1 or more").default(1000n)),
+    // Here an empty value is not an unset one: it turns screening off.
+    SANCTIONS_URL: z.preprocess((value) => blankAsUnset(value ?? OFAC_URL), HttpUrl.optional()),
+    ANCHOR_PROGRAM_ID: setting(SolanaAddress.optional()),
+    ANCHOR_AUTHORITY_KEY: setting(SolanaKey.optional()),
+    RECORD_ON_CHAIN_ABOVE: setting(BaseUnits.optional()),
     ALLOW_LOCAL_WEBHOOKS: Flag,
     OPEN_SIGN_UP: Flag,
     DRAINING: Flag,
@@ -78,6 +86,20 @@ export const Settings = z
         code: "custom",
         path: ["EVM_RELAYER_REGIONS"],
         message: "Expected no more regions than keys",
+      });
+    }
+    if (settings.ANCHOR_PROGRAM_ID && !settings.ANCHOR_AUTHORITY_KEY) {
+      context.addIssue({
+        code: "custom",
+        path: ["ANCHOR_AUTHORITY_KEY"],
+        message: "Expected a key, for ANCHOR_PROGRAM_ID",
+      });
+    }
+    if (settings.RECORD_ON_CHAIN_ABOVE !== undefined && !settings.ANCHOR_PROGRAM_ID) {
+      context.addIssue({
+        code: "custom",
+        path: ["ANCHOR_PROGRAM_ID"],
+        message: "Expected an address, for RECORD_ON_CHAIN_ABOVE",
       });
     }
     return settings;

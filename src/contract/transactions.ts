@@ -8,6 +8,11 @@ import { FAILURE_REASONS } from "./reasons.ts";
 export const TRANSACTION_STATUSES = ["pending", "mempool", "optimistic", "confirmed", "failed"] as const;
 export type TransactionStatus = (typeof TRANSACTION_STATUSES)[number];
 
+export const SETTLEMENT_TYPES = ["x402", "direct", "proof", "refund"] as const;
+
+/** Why money that arrived bought nothing. It is no revenue, and can be refunded. */
+export const TRANSACTION_FLAGS = ["refused", "late", "duplicate", "underpaid"] as const;
+
 export const Transaction = z
   .object({
     id: z.uuid(),
@@ -15,6 +20,10 @@ export const Transaction = z
     txHash: z.string(),
     originalTxHash: z.string().nullable().meta({ description: "The hash first given out, if another one landed" }),
     fromAddress: z.string(),
+    sourceOwner: z
+      .string()
+      .nullable()
+      .meta({ description: "Whose USDC it was, if not the signer's own: a vault's, say" }),
     toAddress: z.string(),
     agentId: z.uuid().nullable(),
     amount: Digits,
@@ -24,6 +33,11 @@ export const Transaction = z
     status: z.enum(TRANSACTION_STATUSES),
     optimistic: z.boolean(),
     failureReason: z.enum(FAILURE_REASONS).nullable(),
+    settlementType: z.enum(SETTLEMENT_TYPES).meta({ description: "A `refund` is money that left the merchant" }),
+    flag: z.enum(TRANSACTION_FLAGS).nullable().meta({ description: "Why it bought nothing and is no revenue" }),
+    paymentIntentId: z.uuid().nullable(),
+    refundOf: z.uuid().nullable().meta({ description: "For a refund: the payment that it gives back" }),
+    refundedAmount: Digits.meta({ description: "What confirmed refunds have given back" }),
     createdAt: z.iso.datetime(),
     confirmedAt: z.iso.datetime().nullable(),
     failedAt: z.iso.datetime().nullable(),
@@ -45,6 +59,11 @@ export const TransactionFilters = z.object({
   from: z.string().trim().max(100).optional().meta({ description: "The payer's address" }),
   to: z.string().trim().max(100).optional().meta({ description: "The recipient's address" }),
   agent: z.guid().toLowerCase().optional().meta({ description: "The agent's id" }),
+  flagged: z
+    .stringbool()
+    .pipe(z.literal(true))
+    .optional()
+    .meta({ description: "`true` lists only those with a flag, and their refunds" }),
   since: Moment.optional().meta({ description: "Created at or after this ISO 8601 date or time" }),
   until: Moment.optional().meta({ description: "Created before this ISO 8601 date or time" }),
 });

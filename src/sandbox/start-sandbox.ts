@@ -6,6 +6,7 @@ import { newSigners, type Signers } from "./keys.ts";
 import { buildBundle } from "./runtime/build-bundle.ts";
 import { BUNDLE_VARIABLE } from "./runtime/bundle.ts";
 import { type LocalWorker, startWorker, type WorkerOptions } from "./runtime/start-worker.ts";
+import { type SanctionsServer, startSanctionsServer } from "./sanctions-list.ts";
 import { type Chain, type ChainNamed, startChain } from "./start-chain.ts";
 import { startAll, startOrUndo } from "./system/start-up.ts";
 
@@ -27,6 +28,7 @@ export interface Sandbox {
   readonly worker: LocalWorker;
   readonly chains: readonly Chain[];
   readonly signers: Signers;
+  readonly sanctions: SanctionsServer;
   chain<Name extends string>(name: Name): ChainNamed<Name>;
   createMerchant(fields?: MerchantFields): Promise<Merchant>;
   stop(): Promise<void>;
@@ -43,8 +45,14 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
     const starts = (options.networks ?? TESTNETS).map((name) => startChain(name, signers, options));
     const chains = await startAll(stack, starts);
 
-    const vars = { ...generateSettings(chains, signers), ...options.vars };
+    const sanctions = stack.adopt(await startSanctionsServer(), (server) => server.stop());
+    const vars = { ...generateSettings(chains, signers), SANCTIONS_URL: sanctions.url, ...options.vars };
     const worker = stack.adopt(await startWorker({ ...options, bundle, vars }), (started) => started.stop());
+    if (vars.SANCTIONS_URL === sanctions.url) {
+      // So that the first payment is screened too. A Worker that was started with a bad setting refuses, as it should.
+      const headers = { authorization: `Bearer ${worker.vars.ADMIN_TOKEN}` };
+      await (await fetch(`${worker.url}/admin/sanctions/refresh`, { method: "POST", headers })).arrayBuffer();
+    }
     if (options.cron) {
       const fire = () => worker.runCron().catch((error: unknown) => console.error(error));
       stack.adopt(setInterval(fire, CRON_INTERVAL_MS), clearInterval);
@@ -65,6 +73,7 @@ export function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
       worker,
       chains,
       signers,
+      sanctions,
       chain,
       createMerchant: (fields) => createMerchant(sandbox, fields),
       stop: () => stack.disposeAsync(),
@@ -81,7 +90,6 @@ function generateSettings(chains: readonly Chain[], signers: Signers): Record<st
     EVM_RELAYER_KEYS: signers.evm.map((key) => key.secret).join(),
     ADMIN_TOKEN: randomBytes(24).toString("hex"),
     DATA_KEY: randomBytes(32).toString("hex"),
-    SANCTIONS_URL: "",
     ALLOW_LOCAL_WEBHOOKS: "true",
   };
 }

@@ -5,14 +5,19 @@ import { analyticsRoutes } from "./analytics/routes.ts";
 import { auditRoutes } from "./audit/routes.ts";
 import { ApiError } from "./core/errors.ts";
 import type { Route } from "./core/http.ts";
+import { directRoutes } from "./direct/routes.ts";
 import { eventRoutes } from "./events/routes.ts";
 import { exportRoutes } from "./exports/routes.ts";
+import { linkRoutes } from "./intents/link-routes.ts";
+import { intentRoutes } from "./intents/routes.ts";
 import { operatorMerchantRoutes } from "./merchants/operator-routes.ts";
 import { merchantRoutes } from "./merchants/routes.ts";
 import { referenceRoutes } from "./operations/reference/routes.ts";
 import { operationRoutes } from "./operations/routes.ts";
 import { serve } from "./operations/serve.ts";
 import { paywallRoutes } from "./paywalls/routes.ts";
+import { refundRoutes } from "./refunds/routes.ts";
+import { sanctionsRoutes } from "./sanctions/routes.ts";
 import { settlementRoutes } from "./settlement/routes.ts";
 import { inviteRoutes } from "./sign-in/invite-routes.ts";
 import { loginRoutes } from "./sign-in/login-routes.ts";
@@ -25,6 +30,10 @@ const routes: readonly Route[] = [
   ...settlementRoutes,
   // Before /v1/transactions/{id}, which would match it.
   ...exportRoutes,
+  ...directRoutes,
+  ...intentRoutes,
+  ...linkRoutes,
+  ...refundRoutes,
   ...transactionRoutes,
   ...analyticsRoutes,
   ...agentRoutes,
@@ -39,6 +48,7 @@ const routes: readonly Route[] = [
   ...loginRoutes,
   ...operatorMerchantRoutes,
   ...inviteRoutes,
+  ...sanctionsRoutes,
   ...operationRoutes,
 ];
 

@@ -1,5 +1,6 @@
 /** The bindings of wrangler.toml. Settings are read through `core/settings.ts` alone. */
 interface Env {
+  readonly ASSETS: Fetcher;
   readonly DB: D1Database;
   readonly GATES: DurableObjectNamespace<import("./access/merchant-gate.ts").MerchantGate>;
   readonly LEDGERS: DurableObjectNamespace<import("./settlement/payer-ledger.ts").PayerLedger>;

@@ -33,7 +33,7 @@ function withLedger(outcome, work) {
       const id = newId();
       const terms = { amount: 10_000n, payTo: "merchant", extra: {} };
       const transfer = { kind: "transfer", payer: "payer", claimKey: id, signedAs: id, terms, body: null };
-      const about = { endpoint: null, region: null, hasHold: true, collector: id };
+      const about = { purpose: { type: "x402" }, endpoint: null, region: null, hasHold: true, collector: id };
       const answer = await ledger.settle({ id, merchantId, networkId: network.id, transfer, ...about }, VALID);
       expect(answer.kind).toBe("success");
       const booked = expect.objectContaining({ id, status: "optimistic" });

@@ -92,7 +92,10 @@ test("a daily cap counts every network, and starts again at UTC midnight", async
     const pay = (networkId) => {
       const id = newId();
       const transfer = { payer: "payer", claimKey: id, signedAs: id, terms: { amount: 10n, payTo: "shop" } };
-      return ledger.settle({ id, merchantId: "shop", networkId, transfer, hasHold: true, collector: id }, valid);
+      return ledger.settle(
+        { id, merchantId: "shop", networkId, transfer, purpose: { type: "x402" }, hasHold: true, collector: id },
+        valid,
+      );
     };
     ledger.setLimits("shop", { status: "active", maxPerTransaction: null, maxPerDay: 10n, revision: 2 });
     ledger.setLimits("shop", { status: "active", maxPerTransaction: null, maxPerDay: null, revision: 1 });

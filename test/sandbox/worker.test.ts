@@ -86,7 +86,12 @@ test("a killed Worker stays dead, and comes back at its URL with its storage and
 });
 
 test("a sandbox whose port is taken picks another", async () => {
-  const second = await startSandbox({ bundle: bundle.path, networks: [], port: Number(new URL(sandbox.url).port) });
+  const second = await startSandbox({
+    bundle: bundle.path,
+    networks: [],
+    vars: { SANCTIONS_URL: "" },
+    port: Number(new URL(sandbox.url).port),
+  });
   onTestFinished(second.stop);
   expect(second.url).not.toBe(sandbox.url);
   expect(second.worker.logs).toEqual([]);

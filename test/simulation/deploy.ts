@@ -4,6 +4,7 @@ import type { Chain } from "../../src/worker/chains/chain.ts";
 import { evmChain } from "../../src/worker/chains/evm/evm-chain.ts";
 import { NonceQueue } from "../../src/worker/chains/evm/nonce-queue.ts";
 import type { RelayerCalls } from "../../src/worker/chains/evm/relayers.ts";
+import { FeePayers } from "../../src/worker/chains/solana/fee-payers.ts";
 import { solanaChain } from "../../src/worker/chains/solana/solana-chain.ts";
 import type { Ports } from "../../src/worker/settlement/ledger/context.ts";
 import type { Entry } from "../../src/worker/settlement/ledger/entry.ts";
@@ -49,7 +50,12 @@ export function openChains(world: World, life: Life): Record<string, Chain> {
   const { solana, nodes, sabotage } = world;
   const chains: Chain[] = [
     evmChain(evmSetup(world, life), ({ address }) => reachRelayer(world, life, address)),
-    solanaChain(solana.network, nodes.connect(life, solana.network, solanaNode(solana)), [FEE_PAYER_KEY]),
+    solanaChain({
+      network: solana.network,
+      rpc: nodes.connect(life, solana.network, solanaNode(solana)),
+      feePayers: new FeePayers([FEE_PAYER_KEY]),
+      walletPrograms: [],
+    }),
   ];
   return Object.fromEntries(chains.map((chain) => [chain.network.id, sabotage.chain?.(chain) ?? chain]));
 }

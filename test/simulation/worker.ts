@@ -48,6 +48,7 @@ export async function settle(world: World, request: Request, hangsUp = false): P
     endpoint: null,
     region: null,
     hasHold: admission.hasHold,
+    purpose: { type: "x402" },
     collector: request.idempotencyKey ?? id,
   };
 

@@ -6,6 +6,7 @@ import { MINUTE_MS, nextMidnightMs, secondsUntil } from "../core/time.ts";
 import { Exposure, type Risk } from "./exposure.ts";
 import { type GasCharge, GasMeter } from "./gas-meter.ts";
 import { type Idempotency, type KeptAnswer, KeptAnswers } from "./kept-answers.ts";
+import { type LinkAction, LinkWindows } from "./link-windows.ts";
 import type { Account } from "./load-account.ts";
 import { type Credential, limitsOf, type Profile } from "./profile.ts";
 import { type Bucket, RateWindows, type Usage } from "./rate-windows.ts";
@@ -61,6 +62,7 @@ export class Gate {
   readonly #exposure: Exposure;
   readonly #gas: GasMeter;
   readonly #load: (merchantId: string) => Promise<Account | undefined>;
+  readonly #links = new LinkWindows();
   #loadsStarted = 0;
   #loadInForce = 0;
   #loadedAtMs = 0;
@@ -88,6 +90,18 @@ export class Gate {
     if (!stake || overBudget || stake.amount >= profile.optimisticBelow) return admission;
     const hasHold = this.#exposure.tryHold(stake.paymentId, stake.amount, profile.optimisticLossLimit, Date.now());
     return { ...admission, hasHold };
+  }
+
+  /** Lets in a visitor of a payment link, who has no key. */
+  async admitLink(merchantId: string, linkId: string, action: LinkAction): Promise<Profile | Refusal> {
+    const profile = await this.#profileOf(merchantId);
+    if (profile.isSuspended) return { code: "MERCHANT_SUSPENDED" };
+    return this.#links.admit(linkId, action, Date.now()) ?? profile;
+  }
+
+  /** For a payment whose network was not known when its request was admitted. */
+  async checkBudget(merchantId: string, networkId: string): Promise<Refusal | null> {
+    return this.#checkBudget(await this.#profileOf(merchantId), networkId, Date.now());
   }
 
   /** Takes a ledger's word on how payments stand. A report can be repeated. */
@@ -118,6 +132,13 @@ export class Gate {
     else if (Date.now() - this.#loadedAtMs > REFRESH_MS) {
       void attempt("refresh a gate", () => this.reload(visit.merchantId));
     }
+  }
+
+  async #profileOf(merchantId: string): Promise<Profile> {
+    if (!this.#accounts.get(merchantId)) await this.reload(merchantId);
+    const profile = this.#accounts.get(merchantId)?.profile;
+    if (!profile) throw new Error(`There is no merchant ${merchantId}`);
+    return profile;
   }
 
   #find(visit: Visit): { profile: Profile; credential: Credential } | undefined {

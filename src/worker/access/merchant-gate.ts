@@ -1,9 +1,12 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Region } from "../../contract/merchants.ts";
 import { openDatabase } from "../core/database.ts";
+import type { Refusal } from "../core/errors.ts";
 import { type Admission, Gate, type PaymentReport, type Visit } from "./gate.ts";
 import type { Idempotency, KeptAnswer } from "./kept-answers.ts";
+import type { LinkAction } from "./link-windows.ts";
 import { loadAccount } from "./load-account.ts";
+import type { Profile } from "./profile.ts";
 
 /** One merchant's `Gate`, on Cloudflare. */
 export class MerchantGate extends DurableObject<Env> {
@@ -11,6 +14,14 @@ export class MerchantGate extends DurableObject<Env> {
 
   admit(visit: Visit): Promise<Admission> {
     return this.#gate.admit(visit);
+  }
+
+  admitLink(merchantId: string, linkId: string, action: LinkAction): Promise<Profile | Refusal> {
+    return this.#gate.admitLink(merchantId, linkId, action);
+  }
+
+  checkBudget(merchantId: string, networkId: string): Promise<Refusal | null> {
+    return this.#gate.checkBudget(merchantId, networkId);
   }
 
   keep(idempotency: Idempotency, answer: KeptAnswer | null): void {

@@ -10,12 +10,18 @@ const MAX_AGENTS_A_RUN = 100;
 
 /** Hands an agent's status and limits to the ledger that enforces them, unless it has them already. */
 export async function enforceLimits(env: Env, db: Database, agent: AgentRow): Promise<void> {
-  const { status, revision } = agent;
+  const { status, spendingLimitPda, revision } = agent;
   if (agent.enforcedRevision >= revision) return;
   const maxPerTransaction = agent.maxPerTransaction === null ? null : BigInt(agent.maxPerTransaction);
   const maxPerDay = agent.maxPerDay === null ? null : BigInt(agent.maxPerDay);
   await reach(() =>
-    ledgerOf(env, agent.address).setLimits(agent.merchantId, { status, maxPerTransaction, maxPerDay, revision }),
+    ledgerOf(env, agent.address).setLimits(agent.merchantId, {
+      status,
+      maxPerTransaction,
+      maxPerDay,
+      spendingLimitPda,
+      revision,
+    }),
   );
   await attempt("note that an agent's limits are in force", () =>
     db

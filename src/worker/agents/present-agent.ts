@@ -11,6 +11,8 @@ export function presentAgent(row: AgentRow, nowMs: number = Date.now()): Agent {
     status: row.status,
     maxPerTransaction: row.maxPerTransaction?.toString() ?? null,
     maxPerDay: row.maxPerDay?.toString() ?? null,
+    smartAccountPda: row.smartAccountPda,
+    spendingLimitPda: row.spendingLimitPda,
     spentToday: String(row.spentDay === Math.floor(nowMs / DAY_MS) ? row.spentAmount : 0),
     createdAt: toIso(row.createdAtMs),
   };

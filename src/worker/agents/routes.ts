@@ -18,9 +18,16 @@ const all = { path: "/v1/agents", tag: "Agents" } as const;
 const one = { path: "/v1/agents/{id}", tag: "Agents", params: IdParams, errors: ["AGENT_NOT_FOUND"] } as const;
 const writing = { scopes: ["write"], bucket: "agents", reply: Agent } as const;
 
-function toColumns({ status, maxPerTransaction, maxPerDay }: z.output<typeof UpdateAgent>): Partial<AgentRow> {
+function toColumns(change: z.output<typeof UpdateAgent>): Partial<AgentRow> {
+  const { status, maxPerTransaction, maxPerDay, smartAccountPda, spendingLimitPda } = change;
   const toNumber = (limit: bigint | null | undefined) => (typeof limit === "bigint" ? Number(limit) : limit);
-  return { status, maxPerTransaction: toNumber(maxPerTransaction), maxPerDay: toNumber(maxPerDay) };
+  return {
+    status,
+    smartAccountPda,
+    spendingLimitPda,
+    maxPerTransaction: toNumber(maxPerTransaction),
+    maxPerDay: toNumber(maxPerDay),
+  };
 }
 
 const list = merchantRoute(

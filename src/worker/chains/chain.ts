@@ -1,6 +1,7 @@
 import type { Region } from "../../contract/merchants.ts";
 import type { Network } from "../../contract/networks.ts";
 import { type FailureReason, REASONS, type Reason } from "../../contract/reasons.ts";
+import type { Demand, Proof, Rejection } from "./proof.ts";
 
 /** A payment that is not good, through its own fault. */
 export interface Invalid {
@@ -55,6 +56,8 @@ export interface Valid<Plan = unknown> {
   readonly isPlain: boolean;
   /** Whether all that it needs is the balance that `balanceOf` reads. If not, it waits for the payer's other payments. */
   readonly spendsOwnBalance: boolean;
+  /** Whose USDC it is, if not the payer's own: a vault's, or that of someone who gave the payer an allowance. */
+  readonly sourceOwner: string | null;
   /** Null where the check read none. */
   readonly balance: Balance | null;
   /** What the chain needs in order to sign. Plain data. */
@@ -105,6 +108,12 @@ export type Outcome<State = unknown> =
   | { readonly status: "signed_again"; readonly state: State }
   | { readonly status: "unknown"; readonly state: State };
 
+/** What an on-chain spending limit still allows, and why it is no more. */
+export interface Allowance {
+  readonly remaining: bigint;
+  readonly cause: "used_up" | "expired" | "other_mint" | "other_destination" | "not_a_spending_limit";
+}
+
 export interface SignerStatus {
   readonly address: string;
   /** In lamports or wei. */
@@ -134,6 +143,13 @@ export interface Chain<Body = unknown, Plan = unknown, State = unknown> {
   broadcast(order: Order<Plan>, signed: Signed<State>): Promise<Broadcast>;
   /** Looks at each payment once, sending again where that helps. Never throws. */
   track(watches: readonly Watch<Plan, State>[]): Promise<Outcome<State>[]>;
+  /** Reads whether a transaction, by its canonical hash, made a payment. Never throws. */
+  prove(hash: string, demand: Demand): Promise<Proof | Rejection | Unavailable>;
+  isSignedBy(payer: string, message: string, signature: string): Promise<boolean>;
+  /** Only where the chain has Squads. */
+  readAllowance?(spendingLimit: string, payTo: string): Promise<Allowance>;
+  /** The hashes, since `after`, that carry a Solana Pay reference. Oldest first. */
+  findByReference?(reference: string, after: string | null): Promise<string[]>;
   inspectSigners(): Promise<SignerStatus[]>;
   /** For each endpoint in the operator's order: whether it answers, and for this network. */
   inspectEndpoints(): Promise<("ok" | "unreachable" | "wrong_network")[]>;

@@ -1,26 +1,19 @@
 import type { z } from "zod";
 import { ERRORS, type ErrorCode } from "../../contract/errors.ts";
 import type { Scope } from "../../contract/keys.ts";
-import type { Database } from "./database.ts";
 import { type ApiError, invalidRequest } from "./errors.ts";
 import { readJson } from "./read-json.ts";
-import type { Settings } from "./settings.ts";
+import type { Task } from "./task.ts";
 
 /** One request, as every handler sees it. */
-export interface Call {
+export interface Call extends Task {
   readonly request: Request;
   readonly requestId: string;
-  readonly env: Env;
-  /** Reading this is a 503 when a setting is not valid. */
-  readonly settings: Settings;
-  readonly db: Database;
   readonly pathParams: Readonly<Record<string, string>>;
   /** Headers for the reply, whether it is an answer or an error. */
   readonly headers: Headers;
   /** Fields for the request's log line. */
   readonly notes: Record<string, string | number | boolean | undefined>;
-  /** Runs work after the reply, and logs it if it fails. */
-  defer(what: string, work: () => PromiseLike<unknown>): void;
 }
 
 /** A route's contract. The OpenAPI document is made of these. */

@@ -15,13 +15,22 @@ type Checked = { readonly settings: Settings } | { readonly faults: readonly Set
 
 const SECP256K1_ORDER = 0xfffffffffffffffffffffffffffffffebaaedce6af48a03bbfd25e8cd0364141n;
 
-const Usable = Settings.refine(
-  (settings) => settings.SOLANA_FEE_PAYER_KEYS.every((key) => getBase58Encoder().encode(key).length === 64),
-  { path: ["SOLANA_FEE_PAYER_KEYS"], message: "Expected secret keys of 64 bytes" },
-).refine((settings) => settings.EVM_RELAYER_KEYS.every((key) => BigInt(key) > 0n && BigInt(key) < SECP256K1_ORDER), {
-  path: ["EVM_RELAYER_KEYS"],
-  message: "Expected valid secp256k1 keys",
-});
+function isSolanaKey(key: string | undefined): boolean {
+  return key === undefined || getBase58Encoder().encode(key).length === 64;
+}
+
+const Usable = Settings.refine((settings) => settings.SOLANA_FEE_PAYER_KEYS.every(isSolanaKey), {
+  path: ["SOLANA_FEE_PAYER_KEYS"],
+  message: "Expected secret keys of 64 bytes",
+})
+  .refine((settings) => isSolanaKey(settings.ANCHOR_AUTHORITY_KEY), {
+    path: ["ANCHOR_AUTHORITY_KEY"],
+    message: "Expected a secret key of 64 bytes",
+  })
+  .refine((settings) => settings.EVM_RELAYER_KEYS.every((key) => BigInt(key) > 0n && BigInt(key) < SECP256K1_ORDER), {
+    path: ["EVM_RELAYER_KEYS"],
+    message: "Expected valid secp256k1 keys",
+  });
 
 const checked = new WeakMap<Env, Checked>();
 

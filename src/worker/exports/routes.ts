@@ -16,7 +16,7 @@ const COLUMNS: Record<string, (transaction: Transaction) => string | null> = {
   id: ({ id }) => id,
   created_at: ({ createdAt }) => createdAt,
   status: ({ status }) => status,
-  amount_usdc: ({ amount }) => formatUsdc(BigInt(amount)),
+  amount_usdc: ({ amount, refundOf }) => formatUsdc(refundOf ? -BigInt(amount) : BigInt(amount)),
   network: ({ chainId }) => getNetwork(chainId).name,
   tx_hash: ({ txHash }) => txHash,
   from: ({ fromAddress }) => fromAddress,
@@ -26,6 +26,10 @@ const COLUMNS: Record<string, (transaction: Transaction) => string | null> = {
   optimistic: ({ optimistic }) => String(optimistic),
   failure_reason: ({ failureReason }) => failureReason,
   ended_at: ({ confirmedAt, failedAt }) => confirmedAt ?? failedAt,
+  type: ({ settlementType }) => settlementType,
+  flag: ({ flag }) => flag,
+  payment_intent_id: ({ paymentIntentId }) => paymentIntentId,
+  refund_of: ({ refundOf }) => refundOf,
 };
 
 function positionOf({ createdAt, id }: Transaction): Position {

@@ -1,4 +1,4 @@
-import { max, sql } from "drizzle-orm";
+import { eq, max, sql } from "drizzle-orm";
 import journal from "../../../migrations/meta/_journal.json";
 import { Diagnostics } from "../../contract/operations.ts";
 import { operatorRoute } from "../access/plain-routes.ts";
@@ -39,7 +39,12 @@ export const getDiagnostics = operatorRoute(
       faults.length > 0 ? [] : listEndpoints(env),
       faults.length > 0 ? [] : listSigners(env),
       attempt("list migrations", () => listMissingMigrations(db)),
-      attempt("read the cron's last run", () => db.select({ atMs: max(jobRuns.startedAtMs) }).from(jobRuns)),
+      attempt("read the cron's last run", () =>
+        db
+          .select({ atMs: max(jobRuns.startedAtMs) })
+          .from(jobRuns)
+          .where(eq(jobRuns.name, "confirmation")),
+      ),
     ]);
     const cronLastRanAtMs = lastRuns?.[0]?.atMs;
     return {

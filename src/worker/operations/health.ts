@@ -6,7 +6,8 @@ import { attempt } from "../core/log.ts";
 import { gasChecks, jobRuns } from "../core/schema/operations.ts";
 import { checkSettings } from "../core/settings.ts";
 import { SECOND_MS, toIso, within } from "../core/time.ts";
-import { JOBS } from "./jobs.ts";
+import { describeList } from "../sanctions/describe-list.ts";
+import { isEnabled, JOBS } from "./jobs.ts";
 import { judgeJob } from "./judge-job.ts";
 import { gasCheck } from "./signers.ts";
 import { uptimeSeconds } from "./uptime.ts";
@@ -19,21 +20,27 @@ async function readHealth(call: Call): Promise<Health> {
   const checked = checkSettings(env);
   const settings = "settings" in checked ? checked.settings : undefined;
   const reading = attempt("read the service's state", () =>
-    db.batch([db.select().from(jobRuns), db.select().from(gasChecks).where(eq(gasChecks.hasGas, false))]),
+    Promise.all([
+      db.select().from(jobRuns),
+      db.select().from(gasChecks).where(eq(gasChecks.hasGas, false)),
+      describeList(db),
+    ]),
   );
   const stored = await within(DATABASE_TIMEOUT_MS, reading);
-  const [runs, failedChecks] = stored ?? [[], []];
+  const [runs, failedChecks, list] = stored ?? [[], [], undefined];
   const nowMs = Date.now();
 
   const outOfGas = failedChecks.filter(({ networkId }) => settings?.RPC_URLS[networkId]);
   // So that funding a signer shows in seconds too, and not only at the cron's next run.
   if (outOfGas.some(({ checkedAtMs }) => nowMs - checkedAtMs > GAS_RECHECK_MS)) gasCheck.ask(call);
 
-  const jobs = JOBS.map(({ name, everyMs, run }) => {
-    const last = runs.find((row) => row.name === name);
-    return [name, judgeJob({ everyMs, enabled: run !== null }, last, nowMs)] as const;
+  const jobs = JOBS.map((job) => {
+    const last = runs.find((row) => row.name === job.name);
+    return [job.name, judgeJob({ everyMs: job.everyMs, enabled: isEnabled(job, env) }, last, nowMs)] as const;
   });
-  const isSound = settings && stored && outOfGas.length === 0 && jobs.every(([, job]) => !job.degraded);
+  // With no list at all, one failed load already keeps mainnet payments out.
+  const lacksList = !list && jobs.some(([name, job]) => name === "sanctions" && job.enabled && job.lastError !== null);
+  const isSound = settings && stored && !lacksList && outOfGas.length === 0 && jobs.every(([, job]) => !job.degraded);
   return {
     status: settings?.DRAINING ? "shutting_down" : isSound ? "ok" : "degraded",
     service: "farebox",
@@ -42,6 +49,7 @@ async function readHealth(call: Call): Promise<Health> {
     database: stored ? "connected" : "disconnected",
     settings: settings ? "valid" : "invalid",
     networksOutOfGas: outOfGas.map(({ networkId }) => networkId),
+    sanctions: (settings?.SANCTIONS_URL && list?.summary) || null,
     workers: Object.fromEntries(jobs),
   };
 }

@@ -1,6 +1,13 @@
 import { enforcePendingLimits } from "../agents/enforce-limits.ts";
-import { MINUTE_MS } from "../core/time.ts";
+import { checkSettings, type Settings } from "../core/settings.ts";
+import { runTask } from "../core/task.ts";
+import { DAY_MS, MINUTE_MS } from "../core/time.ts";
+import { prunePrepared } from "../direct/prune-prepared.ts";
+import { recordOnChain } from "../direct/record-on-chain.ts";
 import { pruneEvents } from "../events/prune-events.ts";
+import { updateDueIntents } from "../intents/update-intent.ts";
+import { expireRefunds } from "../refunds/abandon-refund.ts";
+import { refreshList } from "../sanctions/refresh-list.ts";
 import { pollUnfinished } from "../settlement/poll-unfinished.ts";
 import { requeueOverdue } from "../webhooks/requeue-overdue.ts";
 import { checkGas } from "./signers.ts";
@@ -10,15 +17,26 @@ export interface Job {
   readonly name: string;
   /** A minute means every run of the cron. */
   readonly everyMs: number;
-  /** Does a bounded amount of work and says how much. Runs can overlap. Null where the job is not enabled. */
-  readonly run: ((env: Env) => Promise<number>) | null;
+  /** Does a bounded amount of work and says how much. Runs can overlap. */
+  readonly run: (env: Env) => Promise<number>;
+  /** The setting without which it is off. */
+  readonly needs?: keyof Settings;
 }
 
 export const JOBS: readonly Job[] = [
   { name: "confirmation", everyMs: MINUTE_MS, run: pollUnfinished },
   { name: "webhookRetry", everyMs: MINUTE_MS, run: requeueOverdue },
-  { name: "onChainRecorder", everyMs: MINUTE_MS, run: null },
+  { name: "onChainRecorder", everyMs: MINUTE_MS, run: recordOnChain, needs: "RECORD_ON_CHAIN_ABOVE" },
+  { name: "sanctions", everyMs: DAY_MS, run: refreshList, needs: "SANCTIONS_URL" },
+  { name: "paymentIntents", everyMs: MINUTE_MS, run: (env) => runTask(env, updateDueIntents) },
+  { name: "refunds", everyMs: MINUTE_MS, run: expireRefunds },
+  { name: "directSettlements", everyMs: MINUTE_MS, run: prunePrepared, needs: "ANCHOR_PROGRAM_ID" },
   { name: "agentLimits", everyMs: MINUTE_MS, run: enforcePendingLimits },
   { name: "signers", everyMs: MINUTE_MS, run: checkGas },
   { name: "pruning", everyMs: MINUTE_MS, run: pruneEvents },
 ];
+
+export function isEnabled({ needs }: Job, env: Env): boolean {
+  const checked = checkSettings(env);
+  return !needs || ("settings" in checked && checked.settings[needs] !== undefined);
+}

@@ -3,8 +3,12 @@ import { agentIdOf, newAgent } from "../agents/new-agent.ts";
 import { type Database, openDatabase, runAtomically, type Statement } from "../core/database.ts";
 import { agents } from "../core/schema/agents.ts";
 import { type TransactionRow, transactions } from "../core/schema/transactions.ts";
+import { readSettings } from "../core/settings.ts";
+import { queueRecord } from "../direct/queue-record.ts";
 import { storeWithEvents } from "../events/store-events.ts";
-import type { PaymentEvent } from "./to-books.ts";
+import { creditIntent } from "../intents/credit-intent.ts";
+import type { IntentPayment } from "./purpose.ts";
+import type { TransactionEvent } from "./to-events.ts";
 
 export interface UnfinishedRow {
   readonly id: string;
@@ -19,7 +23,8 @@ export interface Booking {
   readonly row: TransactionRow | null;
   /** Whether the agent may still have to be registered. */
   readonly isFirst: boolean;
-  readonly events: readonly PaymentEvent[];
+  readonly events: readonly TransactionEvent[];
+  readonly intent: IntentPayment | undefined;
 }
 
 /** A ledger's writes to D1. Each is atomic, and can be repeated. */
@@ -30,13 +35,25 @@ export interface Books {
 }
 
 function upsert(db: Database, row: TransactionRow): Statement {
-  const { txHash, originalTxHash, gasCost, status, optimistic, failureReason, revision, endedAtMs } = row;
+  const { txHash, originalTxHash, gasCost, status, optimistic, failureReason, flag, revenueSign, revision, endedAtMs } =
+    row;
   return db
     .insert(transactions)
     .values(row)
     .onConflictDoUpdate({
       target: transactions.id,
-      set: { txHash, originalTxHash, gasCost, status, optimistic, failureReason, revision, endedAtMs },
+      set: {
+        txHash,
+        originalTxHash,
+        gasCost,
+        status,
+        optimistic,
+        failureReason,
+        flag,
+        revenueSign,
+        revision,
+        endedAtMs,
+      },
       setWhere: lt(transactions.revision, revision),
     });
 }
@@ -44,10 +61,16 @@ function upsert(db: Database, row: TransactionRow): Statement {
 export function openBooks(env: Env): Books {
   const db = openDatabase(env);
   return {
-    write({ row, isFirst, events }) {
-      const agent = row && isFirst ? newAgent(row.merchantId, row.fromAddress, row.createdAtMs) : undefined;
+    async write({ row: given, isFirst, events: caused, intent }) {
+      if (!given) return storeWithEvents(env, db, [], caused);
+      const isCredit = intent && given.status === "confirmed" && !given.flag;
+      const { row, changes, events } = isCredit
+        ? await creditIntent(db, given, intent)
+        : { row: given, changes: [], events: caused };
+      const agent = isFirst && row.agentId ? newAgent(row.merchantId, row.fromAddress, row.createdAtMs) : undefined;
       const registration = agent ? [db.insert(agents).values(agent).onConflictDoNothing()] : [];
-      return storeWithEvents(env, db, [...registration, ...(row ? [upsert(db, row)] : [])], events);
+      const recording = queueRecord(db, readSettings(env), row);
+      return storeWithEvents(env, db, [...registration, ...recording, upsert(db, row), ...changes], events);
     },
 
     erase({ id, merchantId, payer }) {

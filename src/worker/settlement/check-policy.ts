@@ -1,29 +1,35 @@
+import type { Network } from "../../contract/networks.ts";
 import type { Profile } from "../access/profile.ts";
-import { invalid } from "../chains/chain.ts";
+import { type Invalid, invalid } from "../chains/chain.ts";
+import type { Refusal } from "../core/errors.ts";
+import type { Settings } from "../core/settings.ts";
 import { type Denial, refused } from "./ledger/entry.ts";
 import type { Payment } from "./normalise.ts";
+
+export function checkNetwork(network: Network, merchant: Profile): Refusal | undefined {
+  if (network.mode !== merchant.mode) {
+    return { code: "MODE_MISMATCH", message: `A ${merchant.mode} merchant cannot take payments on ${network.name}` };
+  }
+  if (merchant.networks.includes(network.id)) return undefined;
+  return { code: "UNSUPPORTED_NETWORK", message: `${network.name} is not in the merchant's supportedChains` };
+}
+
+export function checkMinimum(amount: bigint, { MIN_AMOUNT }: Settings): Invalid | undefined {
+  return amount < MIN_AMOUNT
+    ? invalid("AMOUNT_BELOW_MINIMUM", `The smallest payment is ${MIN_AMOUNT} base units.`)
+    : undefined;
+}
 
 /** The rules of the merchant and the operator, which need no chain. */
 export function checkPolicy(
   { chain, terms, mismatch }: Payment,
   merchant: Profile,
-  minAmount: bigint,
+  settings: Settings,
 ): Denial | undefined {
   const { network } = chain;
-  if (network.mode !== merchant.mode) {
-    const message = `A ${merchant.mode} merchant cannot take payments on ${network.name}`;
-    return refused({ code: "MODE_MISMATCH", message });
-  }
-  if (!merchant.networks.includes(network.id)) {
-    return refused({
-      code: "UNSUPPORTED_NETWORK",
-      message: `${network.name} is not in the merchant's supportedChains`,
-    });
-  }
-  if (mismatch) return mismatch;
-  if (terms.amount < minAmount)
-    return invalid("AMOUNT_BELOW_MINIMUM", `The smallest payment is ${minAmount} base units.`);
-  if (merchant.allowAnyRecipient || terms.payTo === merchant.wallets[network.family]) return undefined;
+  const refusal = settings.DRAINING ? { code: "SHUTTING_DOWN" as const } : checkNetwork(network, merchant);
+  const denial = (refusal && refused(refusal)) ?? mismatch ?? checkMinimum(terms.amount, settings);
+  if (denial || merchant.allowAnyRecipient || terms.payTo === merchant.wallets[network.family]) return denial;
   return invalid(
     network.family === "solana"
       ? "invalid_exact_svm_payload_recipient_mismatch"

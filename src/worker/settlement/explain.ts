@@ -2,7 +2,7 @@ import type { Network } from "../../contract/networks.ts";
 import { type FailureReason, REASONS, type Reason } from "../../contract/reasons.ts";
 import type { Unavailable } from "../chains/chain.ts";
 import { ApiError } from "../core/errors.ts";
-import type { Answer } from "./ledger/answer.ts";
+import type { Objection } from "./ledger/answer.ts";
 
 const RETRY_AFTER_SECONDS = 2;
 
@@ -27,13 +27,13 @@ export interface Explanation {
   readonly hash: string;
 }
 
-function outage(cause: Unavailable["cause"], fields: Record<string, string> = {}): ApiError {
+export function outage(cause: Unavailable["cause"], fields: Record<string, string> = {}): ApiError {
   const more = { message: OUTAGES[cause], fields: { cause, ...fields }, retryAfterSeconds: RETRY_AFTER_SECONDS };
   return new ApiError("CHANNEL_UNAVAILABLE", more);
 }
 
 /** Words an answer other than success as a 200's reason, or throws it as the error that it is. */
-export function explain(answer: Exclude<Answer, { kind: "success" }>, network: Network): Explanation {
+export function explain(answer: Objection, network: Network): Explanation {
   switch (answer.kind) {
     case "refused":
       throw new ApiError(answer.refusal.code, answer.refusal);

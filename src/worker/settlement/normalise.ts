@@ -2,6 +2,7 @@ import { z } from "zod";
 import { isEvmAddress, isSolanaAddress } from "../../contract/addresses.ts";
 import { findNetwork } from "../../contract/networks.ts";
 import type { PaymentRequest } from "../../contract/payments.ts";
+import { PROOF_SCHEME } from "../../contract/proofs.ts";
 import { type Chain, type Invalid, invalid, type Terms, type Transfer } from "../chains/chain.ts";
 import { findChain } from "../chains/open-chains.ts";
 import { canonicalAddress } from "../core/addresses.ts";
@@ -40,7 +41,7 @@ function findMismatch(
   envelope: z.output<typeof Envelope>,
 ): Invalid | undefined {
   const paidScheme = (envelope.accepted?.scheme ?? envelope.scheme ?? scheme).trim().toLowerCase();
-  if (scheme !== "exact" || paidScheme !== "exact") return invalid("unsupported_scheme");
+  if ((scheme !== "exact" && scheme !== PROOF_SCHEME) || paidScheme !== scheme) return invalid("unsupported_scheme");
   const paidOn = envelope.accepted?.network ?? envelope.network;
   if (paidOn !== undefined && findNetwork(paidOn)?.id !== network.id) {
     return invalid(`invalid_exact_${network.family === "solana" ? "svm" : "evm"}_network_mismatch`);
@@ -73,4 +74,8 @@ export function normalise(env: Env, { paymentPayload, paymentRequirements: requi
   };
   const transfer = chain.decode(envelope.payload, terms);
   return { chain, terms, transfer, mismatch: findMismatch(chain, requirements, envelope), endpoint };
+}
+
+export function payerOf({ transfer }: Payment): string | undefined {
+  return transfer.kind === "transfer" ? transfer.payer : undefined;
 }

@@ -2,9 +2,11 @@ import { DurableObject } from "cloudflare:workers";
 import { gateOf } from "../access/merchant-gate.ts";
 import type { Valid } from "../chains/chain.ts";
 import { findChain } from "../chains/open-chains.ts";
+import type { Proof } from "../chains/proof.ts";
+import type { Refusal } from "../core/errors.ts";
 import { openBooks, type UnfinishedRow } from "./books.ts";
 import type { Answer } from "./ledger/answer.ts";
-import type { Denial, Presentation } from "./ledger/entry.ts";
+import type { Denial, Presentation, Spend } from "./ledger/entry.ts";
 import { Ledger, type Opinion, type Ready } from "./ledger/ledger.ts";
 import type { Limits } from "./ledger/limits.ts";
 
@@ -29,6 +31,22 @@ export class PayerLedger extends DurableObject<Env> {
 
   verify(presentation: Presentation): Promise<Opinion> {
     return this.#ledger.verify(presentation);
+  }
+
+  allow(spend: Spend): Promise<Denial | undefined> {
+    return this.#ledger.allow(spend);
+  }
+
+  judgeProof(presentation: Presentation, screening: Refusal | undefined): Opinion {
+    return this.#ledger.judgeProof(presentation, screening);
+  }
+
+  enterProof(presentation: Presentation, proof: Proof, screening: Refusal | undefined): Promise<Answer> {
+    return this.#ledger.enterProof(presentation, proof, screening);
+  }
+
+  barRefund(id: string): boolean {
+    return this.#ledger.barRefund(id);
   }
 
   setLimits(merchantId: string, limits: Limits): void {

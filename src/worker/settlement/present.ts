@@ -24,9 +24,10 @@ export function present(call: Call, caller: Caller, payment: Payment, transfer: 
     merchantId: caller.profile.id,
     networkId: payment.chain.network.id,
     transfer,
+    purpose: { type: "x402" },
     endpoint: payment.endpoint,
     region: caller.profile.region ?? regionOf(call.request.cf),
     hasHold: caller.hasHold,
-    collector: (caller.stake && caller.idempotency?.key) ?? id,
+    collector: (caller.idempotency?.mayOverlap && caller.idempotency.key) || id,
   };
 }

@@ -1,10 +1,9 @@
-import { eq, or } from "drizzle-orm";
 import { z } from "zod";
 import { Transaction } from "../../contract/transactions.ts";
 import { merchantRoute } from "../access/merchant-route.ts";
 import { canonicalHash } from "../core/addresses.ts";
 import { ApiError } from "../core/errors.ts";
-import { transactions } from "../core/schema/transactions.ts";
+import { findByHash } from "./find-by-hash.ts";
 import { presentTransaction } from "./present-transaction.ts";
 
 export const getStatus = merchantRoute(
@@ -19,12 +18,7 @@ export const getStatus = merchantRoute(
     errors: ["TRANSACTION_NOT_FOUND"],
   },
   async ({ db }, { params, caller }) => {
-    const hash = canonicalHash(params.txHash);
-    // The merchant is matched here and not in the query, where it could lure SQLite onto one of the list indexes.
-    const rows = await db
-      .select()
-      .from(transactions)
-      .where(or(eq(transactions.txHash, hash), eq(transactions.originalTxHash, hash)));
+    const rows = await findByHash(db, canonicalHash(params.txHash));
     const row = rows.findLast(({ merchantId }) => merchantId === caller.profile.id);
     if (!row) throw new ApiError("TRANSACTION_NOT_FOUND");
     return presentTransaction(row);

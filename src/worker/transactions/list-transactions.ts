@@ -38,7 +38,7 @@ async function resolveSearch(db: Database, merchantId: string, text: string): Pr
 export async function transactionLister(
   db: Database,
   merchantId: string,
-  { search, agent, from, to, chain, status, since, until }: z.output<typeof TransactionFilters>,
+  { search, agent, from, to, chain, status, flagged, since, until }: z.output<typeof TransactionFilters>,
 ): Promise<TransactionLister> {
   const searched = search ? [await resolveSearch(db, merchantId, search)] : [];
   const agentAddress = agent && sql`(select address from ${agents} where ${ownRow(agents, merchantId, agent)})`;
@@ -50,6 +50,8 @@ export async function transactionLister(
         ...searched,
         [transactions.fromAddress, from && canonicalAddress(from)],
         [transactions.fromAddress, agentAddress],
+        // A literal, so that SQLite can match it with the partial index.
+        [transactions.revenueSign, flagged && sql`0`],
         [transactions.status, status],
         [transactions.chainId, chain && getNetwork(chain).id],
         [transactions.toAddress, to && canonicalAddress(to)],

@@ -14,10 +14,14 @@ export function webhookUrlOf(merchantId: string | Placeholder): SQL {
  * Adds an event's delivery, and returns its ticket, if the merchant has a URL and the event is new. So it must run
  * before the event's own insert.
  */
-export function insertDelivery(db: Database, { id, merchantId, type, createdAtMs }: EventRow): Statement | undefined {
+export function insertDelivery(
+  db: Database,
+  { id, merchantId, type, createdAtMs }: EventRow,
+  onlyIf: SQL,
+): Statement | undefined {
   if (type === "webhook.dropped") return undefined;
   const url = webhookUrlOf(merchantId);
-  const isWanted = sql`${url} is not null and not exists (select 1 from ${events} where ${events.id} = ${id})`;
+  const isWanted = sql`${onlyIf} and ${url} is not null and not exists (select 1 from ${events} where ${events.id} = ${id})`;
   const delivery = selectRowIf(
     deliveries,
     {

@@ -130,7 +130,7 @@ describe("payments", () => {
   test("/v1/supported lists each network that is on by its CAIP-2 id", async () => {
     const { kinds, extensions } = (await createApi(sandbox.url).get("/v1/supported")).body;
     expect(extensions).toEqual([]);
-    expect(kinds.filter(({ x402Version }) => x402Version === 2)).toMatchObject([
+    expect(kinds.filter(({ x402Version, scheme }) => x402Version === 2 && scheme === "exact")).toMatchObject([
       { scheme: "exact", network: "solana:EtWTRABZaYq6iMfeYKouRu166VU2xqa1" },
       { scheme: "exact", network: "eip155:84532" },
     ]);
@@ -279,6 +279,7 @@ describe("agents", () => {
     expect(items).toEqual([
       {
         ...{ id: uuid, name: `Agent ${address.slice(0, 4)}...${address.slice(-4)}`, address, solanaAddress: address },
+        ...{ smartAccountPda: null, spendingLimitPda: null },
         ...{ maxPerTransaction: null, maxPerDay: null, spentToday: "20000", status: "active", createdAt: time },
       },
     ]);

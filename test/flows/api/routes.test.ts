@@ -2,13 +2,17 @@ import { randomUUID } from "node:crypto";
 import { afterAll, describe, expect, test } from "vitest";
 import { z } from "zod";
 import { SCOPES } from "../../../src/contract/keys.ts";
+import { newSolanaKey } from "../../../src/sandbox/keys.ts";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
 import { createApi } from "../../support/api.ts";
+import { PROGRAM, placeProgram } from "../../support/settlement-program.ts";
 import { openTill } from "../../support/till.ts";
 import { startWebhookReceiver } from "../../support/webhook-receiver.ts";
 import { codeOf, inviteToken, newEmail, newVisitor, PASSWORD } from "../sign-in/visitor.ts";
 
-const sandbox = await startSandbox({ networks: ["solana-devnet"], blockTimeMs: 100, vars: { OPEN_SIGN_UP: "true" } });
+const authority = await newSolanaKey();
+const vars = { OPEN_SIGN_UP: "true", ANCHOR_PROGRAM_ID: PROGRAM.toBase58(), ANCHOR_AUTHORITY_KEY: authority.secret };
+const sandbox = await startSandbox({ networks: ["solana-devnet"], blockTimeMs: 100, vars });
 const receiver = await startWebhookReceiver(500);
 afterAll(() => Promise.all([sandbox.stop(), receiver.stop()]));
 
@@ -17,6 +21,10 @@ const anyone = createApi(sandbox.url);
 const operator = createApi(sandbox.url, sandbox.adminToken);
 const owner = await openTill(sandbox, chain, { webhookUrl: receiver.url });
 const stranger = await openTill(sandbox, chain, { webhookUrl: receiver.url });
+
+chain.wires[0].inject(placeProgram(chain, authority.address).run, { method: "sendTransaction" });
+await chain.setGasBalance(authority.address, 10n ** 10n);
+await operator.post(`/admin/merchants/${owner.merchant.id}/register-on-chain`);
 
 const { body: document } = await anyone.get("/openapi.json");
 const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
@@ -29,10 +37,19 @@ const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
   })),
 );
 
-const { transaction: txHash } = await owner.settle(await owner.newPayment());
+const { transaction: txHash } = await owner.settle(await owner.newPayment(2_000_000n));
 const idOf = async (reply) => (await reply).body.id;
 const firstIdIn = async (path) => (await owner.api.get(path)).body.items[0].id;
 const newPaywall = () => ({ endpointPattern: `GET /${randomUUID()}`, amount: "0.01" });
+
+const newRefund = () => ({ transactionId: txHash, amount: "1000" });
+const newSettlement = async () => ({
+  agentAddress: await chain.newWallet(),
+  merchantId: owner.merchant.id,
+  amount: "1000",
+});
+const newIntentId = () => idOf(owner.api.post("/v1/payment-intents", { amount: "10000" }));
+const prepared = (await owner.api.post("/v1/settle-direct", await newSettlement())).body;
 
 /** For each collection, the id of something in it that is the owner's. */
 const IDS = {
@@ -42,6 +59,10 @@ const IDS = {
   "/v1/paywalls": () => idOf(owner.api.post("/v1/paywalls", newPaywall())),
   "/v1/webhooks": () => idOf(owner.api.post("/v1/webhooks/test")),
   "/v1/keys": () => idOf(owner.api.post("/v1/keys")),
+  "/v1/settle-direct": () => prepared.transactionId,
+  "/v1/payment-intents": newIntentId,
+  "/pay": newIntentId,
+  "/v1/refunds": () => idOf(owner.api.post("/v1/refunds", newRefund())),
   "/admin/merchants": () => owner.merchant.id,
 };
 
@@ -51,6 +72,14 @@ const BODIES = {
   "POST /v1/settle": () => owner.newPayment(),
   "POST /v1/agents": async () => ({ address: await chain.newWallet() }),
   "POST /v1/paywalls": newPaywall,
+  "POST /v1/settle-direct": newSettlement,
+  "POST /v1/settle-direct/{id}/submit": async () => {
+    await sandbox.worker.sql("update prepared_settlements set expires_at_ms = ?", Date.now() + 60_000);
+    return { transaction: prepared.transaction };
+  },
+  "POST /v1/payment-intents": () => ({ amount: "10000" }),
+  "POST /v1/refunds": newRefund,
+  "POST /v1/refunds/{id}/submit": () => ({ paymentPayload: {} }),
   "POST /admin/merchants": async () => ({ name: "Another", walletAddress: await chain.newWallet() }),
 };
 
@@ -64,7 +93,7 @@ function expectDocumented(operation, reply) {
   const whole = JSON.stringify({ ...schema, $defs: document.components.schemas });
   const parsed = z.fromJSONSchema(JSON.parse(whole.replaceAll("#/components/schemas/", "#/$defs/"))).parse(reply.body);
   expect(parsed).toEqual(reply.body);
-  if (reply.status >= 400) expect(described.description).toContain(reply.body.code);
+  if (reply.status >= 400 && reply.status !== 402) expect(described.description).toContain(reply.body.code);
 }
 
 /** These take a password, a cookie or a session's token, and each depends on those before it. */
@@ -129,7 +158,7 @@ describe.each(operations.filter((operation) => !isSignIn(operation)))("$name", (
 
   test("answers as the document says", async () => {
     const reply = await send(entitled);
-    expect(String(reply.status)).toBe(Object.keys(operation.responses)[0]);
+    expect(String(reply.status)).toBe(name === "GET /pay/{id}" ? "402" : Object.keys(operation.responses)[0]);
     expect(reply.headers.has("x-ratelimit-remaining")).toBe(access === "merchant");
   });
 
@@ -199,6 +228,8 @@ test("the document is OpenAPI 3.1.0, and has every route of PincerPay's that Far
     "GET /health",
     "GET /metrics",
     "GET /openapi.json",
+    "GET /pay/{id}",
+    "GET /pay/{id}/status",
     "GET /v1/supported",
   ]);
   expect(named("merchant")).toEqual(
@@ -206,7 +237,7 @@ test("the document is OpenAPI 3.1.0, and has every route of PincerPay's that Far
       ...["POST /v1/verify", "POST /v1/settle", "GET /v1/status/{txHash}", "GET /v1/transactions", "GET /v1/merchant"],
       ...["GET /v1/paywalls", "POST /v1/paywalls", "PUT /v1/paywalls/{id}", "DELETE /v1/paywalls/{id}"],
       ...["GET /v1/agents", "GET /v1/agents/{id}", "PUT /v1/agents/{id}", "PATCH /v1/agents/{id}"],
-      ...["GET /v1/webhooks", "POST /v1/webhooks/{id}/retry"],
+      ...["GET /v1/webhooks", "POST /v1/webhooks/{id}/retry", "POST /v1/settle-direct"],
     ]),
   );
   expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);

@@ -98,6 +98,7 @@ test("/v1/supported is the same at every call, from a cold start and with no RPC
     extra: { feePayer },
   });
   expect(body.kinds).toContainEqual({ x402Version: 1, scheme: "exact", network: "base" });
-  expect(body.kinds).toHaveLength(8);
+  expect(body.kinds).toContainEqual({ x402Version: 2, scheme: "onchain-proof", network: "eip155:137" });
+  expect(body.kinds).toHaveLength(12);
   expect(body.signers).toEqual({ "solana:*": [feePayer], "eip155:*": [sandbox.signers.evm[0].address] });
 });

@@ -128,6 +128,7 @@ export async function check(
     isPlain: !isSmart && hasTime && !isStale(facts),
     // A second deployment can burn all its gas, so such payments go one at a time.
     spendsOwnBalance: !deployment,
+    sourceOwner: null,
     balance: { amount: facts.balance, height: facts.blockNumber },
     plan: {
       authorization,

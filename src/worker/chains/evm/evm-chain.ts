@@ -1,5 +1,6 @@
 import { getAddress } from "viem";
 import { attempt } from "../../core/log.ts";
+import { askForProof } from "../ask-for-proof.ts";
 import { type Chain, type Unavailable, unavailable } from "../chain.ts";
 import { offer } from "../offer.ts";
 import { check } from "./check.ts";
@@ -7,6 +8,7 @@ import { type Authorization, decode } from "./decode.ts";
 import type { EvmSetup } from "./evm-setup.ts";
 import { BLOCK_NUMBER, multicall, toWord } from "./multicall.ts";
 import type { Plan, State } from "./plan.ts";
+import { isSignedBy, prove } from "./prove.ts";
 import { holderOf, issue, type Relayers } from "./relayers.ts";
 import { type Rejection, send } from "./send.ts";
 import { track } from "./track.ts";
@@ -57,6 +59,8 @@ export function evmChain(setup: EvmSetup, relayers: Relayers): Chain<Authorizati
     },
 
     track: (watches) => Promise.all(watches.map((watch) => track(setup, relayers, watch))),
+    prove: (hash, demand) => askForProof(rpc, (node) => prove(node, network, hash, demand)),
+    isSignedBy,
     inspectSigners: () => Promise.all(setup.signers().map((signer) => relayers(signer).inspect())),
     inspectEndpoints: () => rpc.inspect(),
   };

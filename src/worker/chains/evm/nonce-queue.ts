@@ -223,7 +223,7 @@ export class NonceQueue {
       const keepMs = hashes.length > 1 ? HOUR_MS : MINUTE_MS / 2;
       if (nonce < standing.minedCount && Date.now() - takenAtMs > keepMs) this.#slots.delete(String(nonce));
     }
-    if (this.#unmined(standing).length > 0) this.#alarm.ringBy(Date.now() + MINUTE_MS);
+    if (this.#unmined(standing).length > 0) this.#alarm.ringBy(Date.now() + 2 * this.#setup.network.blockTimeMs);
     return standing;
   }
 

@@ -32,6 +32,7 @@ export interface Receipt {
   readonly hash: Hex;
   readonly blockNumber: bigint;
   readonly gasCost: bigint;
+  readonly isReverted: boolean;
   /** Empty if it reverted. */
   readonly logs: readonly Log[];
 }
@@ -42,7 +43,8 @@ export async function readReceipt(endpoint: Endpoint, hash: Hex): Promise<Receip
   if (!receipt?.blockHash || receipt.blockNumber === null || /^0x0*$/.test(receipt.blockHash)) return undefined;
   if (receipt.transactionHash !== hash) throw new Error("The node gave another transaction's receipt");
   const gasCost = receipt.gasUsed * receipt.effectiveGasPrice + (receipt.l1Fee ?? 0n);
-  return { hash, blockNumber: receipt.blockNumber, gasCost, logs: receipt.status === 1n ? receipt.logs : [] };
+  const isReverted = receipt.status !== 1n;
+  return { hash, blockNumber: receipt.blockNumber, gasCost, isReverted, logs: isReverted ? [] : receipt.logs };
 }
 
 export function readHead(endpoint: Endpoint): Promise<bigint> {

@@ -39,6 +39,10 @@ export function tokenAmount(account: Account | null | undefined): bigint | undef
   return isTokenAccount ? account.data.readBigUInt64LE(64) : undefined;
 }
 
+export function tokenOwner(account: Account | null | undefined): string | undefined {
+  return account && tokenAmount(account) !== undefined ? getAddressDecoder().decode(account.data, 32) : undefined;
+}
+
 const tokenAccounts = new BoundedMap<Address>(10_000);
 
 /** An owner's associated token account. */
@@ -51,24 +55,37 @@ export async function tokenAccountOf(owner: string, mint: string): Promise<Addre
   return derived;
 }
 
-/** All of a message's accounts, in the runtime's order. Undefined if a lookup table lacks one. */
-export async function resolveAccounts(
-  endpoint: Endpoint,
-  message: CompiledTransactionMessage,
-): Promise<string[] | undefined> {
-  const lookups = ("addressTableLookups" in message && message.addressTableLookups) || [];
-  const { accounts } = await readAccounts(
-    endpoint,
-    lookups.map(({ lookupTableAddress }) => lookupTableAddress),
-  );
-  const look = (side: "writableIndexes" | "readonlyIndexes"): (string | undefined)[] =>
-    lookups.flatMap((lookup, table) => lookup[side].map((index) => tableEntry(accounts[table], index)));
-  const all = [...message.staticAccounts, ...look("writableIndexes"), ...look("readonlyIndexes")];
-  return all.every((each) => each !== undefined) ? all : undefined;
+/** Each table's entries, by its address. */
+export type LookupTables = Readonly<Record<string, readonly string[]>>;
+
+function lookupsOf(message: CompiledTransactionMessage): readonly Lookup[] {
+  return ("addressTableLookups" in message && message.addressTableLookups) || [];
 }
 
-function tableEntry(table: Account | null | undefined, index: number): string | undefined {
-  const offset = LOOKUP_TABLE_HEADER_BYTES + index * 32;
-  if (table?.owner !== LOOKUP_TABLE_PROGRAM || table.data.length < offset + 32) return undefined;
-  return getAddressDecoder().decode(table.data, offset);
+interface Lookup {
+  readonly lookupTableAddress: string;
+  readonly writableIndexes: readonly number[];
+  readonly readonlyIndexes: readonly number[];
+}
+
+export async function readLookupTables(endpoint: Endpoint, message: CompiledTransactionMessage): Promise<LookupTables> {
+  const addresses = lookupsOf(message).map(({ lookupTableAddress }) => lookupTableAddress);
+  const { accounts } = addresses.length > 0 ? await readAccounts(endpoint, addresses) : { accounts: [] };
+  return Object.fromEntries(addresses.map((table, index) => [table, entriesOf(accounts[index])]));
+}
+
+function entriesOf(table: Account | null | undefined): string[] {
+  if (table?.owner !== LOOKUP_TABLE_PROGRAM) return [];
+  const length = Math.floor((table.data.length - LOOKUP_TABLE_HEADER_BYTES) / 32);
+  return Array.from({ length }, (_, index) =>
+    getAddressDecoder().decode(table.data, LOOKUP_TABLE_HEADER_BYTES + index * 32),
+  );
+}
+
+/** All of a message's accounts, in the runtime's order. Undefined if a lookup table lacks one. */
+export function allAccountsOf(message: CompiledTransactionMessage, tables: LookupTables): string[] | undefined {
+  const look = (side: "writableIndexes" | "readonlyIndexes"): (string | undefined)[] =>
+    lookupsOf(message).flatMap((lookup) => lookup[side].map((index) => tables[lookup.lookupTableAddress]?.[index]));
+  const all = [...message.staticAccounts, ...look("writableIndexes"), ...look("readonlyIndexes")];
+  return all.every((each) => each !== undefined) ? all : undefined;
 }

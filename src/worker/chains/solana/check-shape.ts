@@ -8,9 +8,9 @@ import {
 import { type Invalid, invalid } from "../chain.ts";
 
 export const MAX_FEE_LAMPORTS = 100_000n;
-const LAMPORTS_PER_SIGNATURE = 5000n;
+export const LAMPORTS_PER_SIGNATURE = 5000n;
 const MAX_SIGNATURES = 3;
-const MAX_COMPUTE_UNITS = 1_400_000n;
+export const MAX_COMPUTE_UNITS = 1_400_000n;
 const DEFAULT_UNITS_PER_INSTRUCTION = 200_000n;
 const MEMO_PROGRAMS: readonly string[] = [MEMO_PROGRAM_ADDRESS, "Memo1UhkJRfHyvLMcVucJwxXeuD728EqVDDwQDxFMNo"];
 const TRANSFER_CHECKED = 12;
@@ -32,7 +32,7 @@ type Instruction =
   | { readonly kind: "unitLimit" | "unitPrice" | "dataLimit"; readonly value: bigint }
   | { readonly kind: "memo"; readonly text: string }
   | { readonly kind: "guard" }
-  | { readonly kind: "other" };
+  | { readonly kind: "other"; readonly program: string };
 
 function classify(
   message: CompiledTransactionMessage,
@@ -44,7 +44,7 @@ function classify(
   if (program === TOKEN_PROGRAM_ADDRESS && tag === TRANSFER_CHECKED && bytes.length === 10) {
     const [source, mint, destination, authority] = accountIndices ?? [];
     if (source === undefined || mint === undefined || destination === undefined || authority === undefined) {
-      return { kind: "other" };
+      return { kind: "other", program };
     }
     return { kind: "transfer", source, mint, destination, authority, amount: bytes.readBigUInt64LE(1) };
   }
@@ -56,7 +56,7 @@ function classify(
   if (MEMO_PROGRAMS.includes(program)) return { kind: "memo", text: bytes.toString("utf8") };
   // Lighthouse's 0 and 1 open and close an account, at a payer's cost. 2 to 15 only assert.
   if (program === LIGHTHOUSE_PROGRAM_ADDRESS && tag >= 2 && tag <= 15) return { kind: "guard" };
-  return { kind: "other" };
+  return { kind: "other", program };
 }
 
 export function findTransfer(message: CompiledTransactionMessage): TokenTransfer | undefined {
@@ -65,8 +65,9 @@ export function findTransfer(message: CompiledTransactionMessage): TokenTransfer
 
 export interface Shape {
   readonly kind: "shape";
-  readonly transfer: TokenTransfer;
-  /** The transfer's place among the instructions. */
+  /** Undefined where a wallet program makes it. */
+  readonly transfer: TokenTransfer | undefined;
+  /** The transfer's place among the instructions, or -1. */
   readonly transferIndex: number;
   readonly memos: readonly string[];
   readonly hasGuard: boolean;
@@ -74,20 +75,29 @@ export interface Shape {
   readonly feeLamports: bigint;
 }
 
-/** Admits one transfer, with a compute budget, memos and wallet guards around it in any order. */
-export function checkShape(message: CompiledTransactionMessage): Shape | Invalid {
+/** Admits one transfer, or calls to allowed wallet programs, with a compute budget, memos and guards in any order. */
+export function checkShape(
+  message: CompiledTransactionMessage,
+  walletPrograms: readonly string[] = [],
+): Shape | Invalid {
   if (message.header.numSignerAccounts > MAX_SIGNATURES) return invalid("invalid_exact_svm_payload_excessive_signers");
   const instructions = message.instructions.map((compiled) => classify(message, compiled));
   const transfer = instructions.find((each) => each.kind === "transfer");
-  if (!transfer) return invalid("invalid_exact_svm_payload_no_transfer_instruction");
+  const isWalletCall = (each: Instruction): boolean =>
+    !transfer && each.kind === "other" && walletPrograms.includes(each.program);
+  if (!transfer && !instructions.some(isWalletCall)) {
+    const detail = "The transaction holds no TransferChecked, and calls no wallet program that is allowed here.";
+    return invalid("invalid_exact_svm_payload_no_transfer_instruction", detail);
+  }
 
-  for (const [index, { kind }] of instructions.entries()) {
+  for (const [index, instruction] of instructions.entries()) {
+    const { kind } = instruction;
     const isRepeat =
       kind !== "memo" && kind !== "guard" && instructions.findIndex((each) => each.kind === kind) < index;
     if (kind !== "guard" && message.instructions[index]?.accountIndices?.includes(0)) {
       return invalid("invalid_exact_svm_payload_transaction_fee_payer_transferring_funds");
     }
-    if (kind === "other" || isRepeat) {
+    if ((kind === "other" || isRepeat) && !isWalletCall(instruction)) {
       return invalid(
         "invalid_exact_svm_payload_unknown_optional_instruction",
         `Instruction ${index} is not allowed: a payment is one transfer, with a compute budget, memos and wallet guards.`,
@@ -100,7 +110,7 @@ export function checkShape(message: CompiledTransactionMessage): Shape | Invalid
   return {
     kind: "shape",
     transfer,
-    transferIndex: instructions.indexOf(transfer),
+    transferIndex: transfer ? instructions.indexOf(transfer) : -1,
     memos: instructions.flatMap((each) => (each.kind === "memo" ? [each.text] : [])),
     hasGuard: instructions.some((each) => each.kind === "guard"),
     feeLamports,

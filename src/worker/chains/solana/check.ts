@@ -2,48 +2,91 @@ import type { CompiledTransactionMessage } from "@solana/kit";
 import { attempt } from "../../core/log.ts";
 import { type Invalid, invalid, type Transfer, type Unavailable, unavailable, type Valid } from "../chain.ts";
 import type { Rpc } from "../rpc.ts";
-import { resolveAccounts, tokenAccountOf } from "./accounts.ts";
-import { checkShape, type TokenTransfer } from "./check-shape.ts";
+import { allAccountsOf, readAccounts, readLookupTables, tokenAccountOf, tokenOwner } from "./accounts.ts";
+import { checkShape, type Shape, type TokenTransfer } from "./check-shape.ts";
 import { checkFeePayer, checkSignatures, checkTransfer } from "./check-terms.ts";
-import type { Plan, SolanaSetup } from "./plan.ts";
+import type { Body, Plan, SolanaSetup } from "./plan.ts";
 import { explain, simulate } from "./preflight.ts";
+import { findWalletSource } from "./smart-wallet.ts";
 import { Wire } from "./wire.ts";
 
+type Checked = Valid<Plan> | Invalid | Unavailable;
+
 export async function check(
-  { network, rpc, feePayers }: SolanaSetup,
-  { body, payer, terms }: Transfer<string>,
+  setup: SolanaSetup,
+  transfer: Transfer<Body>,
   purpose: "verdict" | "send",
-): Promise<Valid<Plan> | Invalid | Unavailable> {
-  const wire = new Wire(body);
+): Promise<Checked> {
+  const { network, rpc } = setup;
+  const { body, payer } = transfer;
+  const wire = new Wire(typeof body === "string" ? body : body.transaction);
   const message = wire.readMessage();
-  const feePayer = message?.staticAccounts[0];
-  if (!message || !feePayer) return invalid("invalid_exact_svm_payload_transaction_could_not_be_decoded");
-  const wrongFeePayer = checkFeePayer(feePayer, feePayers.addresses(), terms);
-  if (wrongFeePayer) return wrongFeePayer;
-  const shape = checkShape(message);
+  if (!message) return invalid("invalid_exact_svm_payload_transaction_could_not_be_decoded");
+  const planned =
+    typeof body === "string"
+      ? await planPayment(setup, wire, message, { ...transfer, body })
+      : ((await checkSignatures(wire, message)) ?? { plan: body, isPlain: false });
+  if ("kind" in planned) return planned;
+  const { plan } = planned;
+
+  const spendsOwnBalance = plan.source === (await tokenAccountOf(payer, network.usdc));
+  // A send that gets no reply cannot be taken back, so during an outage a harmless call goes first.
+  const needsSimulation = !plan.isIndirect && (purpose === "verdict" || rpc.isShaky());
+  const [failure, sourceOwner] = await Promise.all([
+    needsSimulation ? runSimulation(rpc, plan) : undefined,
+    spendsOwnBalance ? payer : readOwner(rpc, plan.source),
+  ]);
+  if (failure) return failure;
+  if (typeof sourceOwner !== "string") return sourceOwner;
+  return {
+    kind: "valid",
+    isPlain: planned.isPlain && spendsOwnBalance,
+    spendsOwnBalance,
+    sourceOwner: sourceOwner === payer ? null : sourceOwner,
+    balance: null,
+    plan,
+  };
+}
+
+/** Checks a transaction that the payer built, which is not trusted to do what it says. */
+async function planPayment(
+  setup: SolanaSetup,
+  wire: Wire,
+  message: CompiledTransactionMessage,
+  { body, terms }: Transfer<string>,
+): Promise<{ plan: Plan; isPlain: boolean } | Invalid | Unavailable> {
+  const { network, rpc, feePayers, walletPrograms } = setup;
+  const feePayer = message.staticAccounts[0] ?? "";
+  const shape: Shape | Invalid =
+    checkFeePayer(feePayer, feePayers.addresses(), terms) ?? checkShape(message, walletPrograms);
   if (shape.kind === "invalid") return shape;
   const wrongSignature = await checkSignatures(wire, message);
   if (wrongSignature) return wrongSignature;
 
-  const accounts = await accountsOf(rpc, message, shape.transfer);
-  if ("kind" in accounts) return accounts;
-  const wrongTerms = await checkTransfer(shape, accounts, network.usdc, terms);
-  if (wrongTerms) return wrongTerms;
-
-  const plan = {
+  const { transfer, transferIndex, feeLamports } = shape;
+  const destination = await tokenAccountOf(terms.payTo, network.usdc);
+  const draft = {
     transaction: body,
     feePayer,
-    feeLamports: shape.feeLamports,
-    source: accounts[shape.transfer.source] ?? "",
-    destination: accounts[shape.transfer.destination] ?? "",
+    feeLamports,
+    rentLamports: 0n,
+    destination,
     amount: terms.amount,
-    transferIndex: shape.transferIndex,
+    transferIndex,
   };
-  // A send that gets no reply cannot be taken back, so during an outage a harmless call goes first.
-  const failure = purpose === "verdict" || rpc.isShaky() ? await runSimulation(rpc, plan) : undefined;
-  if (failure) return failure;
-  const spendsOwnBalance = plan.source === (await tokenAccountOf(payer, network.usdc));
-  return { kind: "valid", isPlain: spendsOwnBalance && !shape.hasGuard, spendsOwnBalance, balance: null, plan };
+  if (!transfer) {
+    const source = await findWalletSource(setup, message, { ...draft, source: "", isIndirect: true }, terms);
+    return typeof source === "string" ? { plan: { ...draft, source, isIndirect: true }, isPlain: false } : source;
+  }
+  const accounts = await accountsOf(rpc, message, transfer);
+  if ("kind" in accounts) return accounts;
+  const plan = { ...draft, source: accounts[transfer.source] ?? "", isIndirect: false };
+  return (
+    checkTransfer(transfer, shape.memos, accounts, { ...terms, mint: network.usdc, destination }) ?? {
+      plan,
+      isPlain: !shape.hasGuard,
+    }
+  );
 }
 
 /** Reads lookup tables only when the transfer draws on them, which costs a round trip. */
@@ -54,11 +97,19 @@ async function accountsOf(
 ): Promise<readonly string[] | Invalid | Unavailable> {
   const highest = Math.max(source, mint, destination);
   if (highest < message.staticAccounts.length) return message.staticAccounts;
-  const read = await attempt("read lookup tables", async () => ({
-    accounts: await rpc.ask((node) => resolveAccounts(node, message), { isDoubtful: (accounts) => !accounts }),
-  }));
-  if (!read) return unavailable("rpc_unreachable");
-  return read.accounts?.[highest] ? read.accounts : invalid("invalid_exact_svm_smart_wallet_alt_resolution_failed");
+  const tables = await attempt("read lookup tables", () =>
+    rpc.ask((node) => readLookupTables(node, message), { isDoubtful: (found) => !allAccountsOf(message, found) }),
+  );
+  if (!tables) return unavailable("rpc_unreachable");
+  const accounts = allAccountsOf(message, tables);
+  return accounts?.[highest] ? accounts : invalid("invalid_exact_svm_smart_wallet_alt_resolution_failed");
+}
+
+async function readOwner(rpc: Rpc, source: string): Promise<string | Invalid | Unavailable> {
+  const read = await attempt("read a token account", () =>
+    rpc.ask((node) => readAccounts(node, [source]), { isDoubtful: ({ accounts }) => !accounts[0] }),
+  );
+  return read ? (tokenOwner(read.accounts[0]) ?? invalid("insufficient_funds")) : unavailable("rpc_unreachable");
 }
 
 async function runSimulation(rpc: Rpc, plan: Plan): Promise<Invalid | Unavailable | undefined> {

@@ -6,6 +6,8 @@ export interface SolanaSetup {
   readonly network: SolanaNetwork;
   readonly rpc: Rpc;
   readonly feePayers: FeePayers;
+  /** The smart wallets that may make a payment. */
+  readonly walletPrograms: readonly string[];
 }
 
 /** A checked payment. */
@@ -14,11 +16,18 @@ export interface Plan {
   readonly transaction: string;
   readonly feePayer: string;
   readonly feeLamports: bigint;
+  /** What the fee payer puts into new accounts, if it succeeds. */
+  readonly rentLamports: bigint;
   readonly source: string;
   readonly destination: string;
   readonly amount: bigint;
   readonly transferIndex: number;
+  /** True where a wallet program makes the transfer, so that success alone does not show that it was made. */
+  readonly isIndirect: boolean;
 }
+
+/** A payer's own transaction, in base64 and without the fee payer's signature, or one that Farebox prepared. */
+export type Body = string | Plan;
 
 /** A signed payment. */
 export interface State {

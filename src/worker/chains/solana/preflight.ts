@@ -18,7 +18,14 @@ const NODE_BEHIND = -32005;
 export const TransactionError = z.union([z.string(), z.record(z.string(), z.unknown())]);
 export type TransactionError = z.infer<typeof TransactionError>;
 
-const Simulation = inContext(z.object({ err: TransactionError.nullable() }));
+type Rejected = Extract<Reception<TransactionError>, { kind: "rejected" }>;
+
+const InnerInstructions = z.array(z.object({ index: z.int(), instructions: z.array(z.looseObject({})) }));
+export type InnerInstructions = z.infer<typeof InnerInstructions>;
+
+const Simulation = inContext(
+  z.object({ err: TransactionError.nullable(), innerInstructions: InnerInstructions.nullish() }),
+);
 const PreflightData = z.object({ err: TransactionError });
 const InstructionError = z.object({ InstructionError: z.tuple([z.number(), z.unknown()]) });
 const FeePayerShort = z.union([
@@ -27,7 +34,7 @@ const FeePayerShort = z.union([
 ]);
 
 /** Turns a node's error into the transaction's fault, where it is one. */
-function toRejection(thrown: unknown): Reception<TransactionError> {
+function toRejection(thrown: unknown): Rejected {
   if (!(thrown instanceof NodeError)) throw thrown;
   const failure = thrown.code === PREFLIGHT_FAILED ? PreflightData.safeParse(thrown.data).data?.err : undefined;
   if (failure) return { kind: "rejected", why: failure };
@@ -37,18 +44,27 @@ function toRejection(thrown: unknown): Reception<TransactionError> {
 }
 
 /** The blockhash may be a moment newer than this node, so it gets one slot to catch up. */
-async function patiently(run: () => Promise<Reception<TransactionError>>): Promise<Reception<TransactionError>> {
+async function patiently<Accepted extends { kind: "accepted" }>(
+  run: () => Promise<Accepted | Rejected>,
+): Promise<Accepted | Rejected> {
   const reception = await run().catch(toRejection);
   if (reception.kind === "accepted" || reception.why !== "BlockhashNotFound") return reception;
   await sleep(SLOT_MS);
   return run().catch(toRejection);
 }
 
-export function simulate(endpoint: Endpoint, transaction: string): Promise<Reception<TransactionError>> {
-  const options = { encoding: "base64", commitment: "confirmed", sigVerify: false };
-  return patiently(async () => {
+/** With `innerInstructions`, it also gives the calls that programs make. */
+export function simulate(
+  endpoint: Endpoint,
+  transaction: string,
+  { innerInstructions }: { innerInstructions?: true } = {},
+): Promise<{ kind: "accepted"; inner: InnerInstructions } | Rejected> {
+  const options = { encoding: "base64", commitment: "confirmed", sigVerify: false, innerInstructions };
+  return patiently<{ kind: "accepted"; inner: InnerInstructions }>(async () => {
     const { value } = await endpoint.call("simulateTransaction", [transaction, options], Simulation);
-    return value.err === null ? { kind: "accepted" } : { kind: "rejected", why: value.err };
+    return value.err === null
+      ? { kind: "accepted", inner: value.innerInstructions ?? [] }
+      : { kind: "rejected", why: value.err };
   });
 }
 

@@ -1,16 +1,18 @@
 import { getBase58Decoder } from "@solana/kit";
 import { z } from "zod";
-import type { SolanaNetwork } from "../../../contract/networks.ts";
+import { SECOND_MS } from "../../core/time.ts";
+import { askForProof } from "../ask-for-proof.ts";
 import { type Chain, unavailable } from "../chain.ts";
 import { offer } from "../offer.ts";
-import type { Rpc } from "../rpc.ts";
 import { inContext, readAccounts, tokenAccountOf, tokenAmount } from "./accounts.ts";
 import { check } from "./check.ts";
 import { MAX_FEE_LAMPORTS } from "./check-shape.ts";
 import { decode } from "./decode.ts";
-import { FeePayers } from "./fee-payers.ts";
-import type { Plan, State } from "./plan.ts";
+import type { Body, Plan, SolanaSetup, State } from "./plan.ts";
 import { explain, SLOT_MS, send } from "./preflight.ts";
+import { findByReference, isSignedBy, prove } from "./prove.ts";
+import { confirmByBalances } from "./smart-wallet.ts";
+import { allowanceOf } from "./spending-limit.ts";
 import { track } from "./track.ts";
 import { Wire } from "./wire.ts";
 
@@ -23,18 +25,14 @@ const Lamports = inContext(
     .transform((lamports) => BigInt(Math.floor(lamports))),
 );
 
-export function solanaChain(
-  network: SolanaNetwork,
-  rpc: Rpc,
-  secretKeys: readonly string[],
-): Chain<string, Plan, State> {
-  const feePayers = new FeePayers(secretKeys);
+export function solanaChain(setup: SolanaSetup): Chain<Body, Plan, State> {
+  const { network, rpc, feePayers } = setup;
   return {
     network,
     confirmationMs: 2 * SLOT_MS,
     signers: () => feePayers.addresses(),
     decode,
-    check: (transfer, purpose) => check({ network, rpc, feePayers }, transfer, purpose),
+    check: (transfer, purpose) => check(setup, transfer, purpose),
 
     async balanceOf(payer) {
       const account = await tokenAccountOf(payer, network.usdc);
@@ -57,11 +55,27 @@ export function solanaChain(
       return { kind: "refused", why, maySignAgain: false };
     },
 
-    track: (watches) => track(rpc, watches),
+    async track(watches) {
+      const outcomes = await track(rpc, watches);
+      return Promise.all(
+        outcomes.map((outcome, index) =>
+          watches[index] ? confirmByBalances(setup, watches[index], outcome) : outcome,
+        ),
+      );
+    },
+
+    prove: (hash, demand) => askForProof(rpc, (node) => prove(node, setup, hash, demand)),
+    isSignedBy,
+    findByReference: (reference, after) => rpc.ask((node) => findByReference(node, reference, after)),
+
+    async readAllowance(spendingLimit, payTo) {
+      const { accounts } = await rpc.ask((node) => readAccounts(node, [spendingLimit]));
+      return allowanceOf(accounts[0], network.usdc, payTo, BigInt(Math.floor(Date.now() / SECOND_MS)));
+    },
 
     inspectSigners: () =>
       Promise.all(
-        feePayers.addresses().map(async (address) => {
+        feePayers.everyAddress().map(async (address) => {
           const { value } = await rpc.ask((node) =>
             node.call("getBalance", [address, { commitment: "confirmed" }], Lamports),
           );

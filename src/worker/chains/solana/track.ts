@@ -47,7 +47,12 @@ function sight(watch: SolanaWatch, status: z.output<typeof Status> | null): Sigh
   }
   const outcome: Outcome<State> =
     status.err === null
-      ? { status: "confirmed", hash: watch.signed.hash, height: status.slot, gasCost }
+      ? {
+          status: "confirmed",
+          hash: watch.signed.hash,
+          height: status.slot,
+          gasCost: gasCost + watch.order.plan.rentLamports,
+        }
       : { status: "failed", reason: "reverted", gasCost };
   return { watch, isMissing: false, outcome };
 }

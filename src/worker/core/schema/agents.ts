@@ -21,6 +21,8 @@ export const agents = sqliteTable(
     spentDay: integer("spent_day").notNull().default(0),
     spentAmount: integer("spent_amount").notNull().default(0),
     createdAtMs: integer("created_at_ms").notNull(),
+    smartAccountPda: text("smart_account_pda"),
+    spendingLimitPda: text("spending_limit_pda"),
   },
   (table) => [
     index("agents_newest").on(table.merchantId, table.createdAtMs, table.id),

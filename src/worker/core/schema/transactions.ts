@@ -1,7 +1,7 @@
 import { sql } from "drizzle-orm";
 import { index, integer, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import { FAILURE_REASONS } from "../../../contract/reasons.ts";
-import { TRANSACTION_STATUSES } from "../../../contract/transactions.ts";
+import { SETTLEMENT_TYPES, TRANSACTION_FLAGS, TRANSACTION_STATUSES } from "../../../contract/transactions.ts";
 
 export const transactions = sqliteTable(
   "transactions",
@@ -26,11 +26,22 @@ export const transactions = sqliteTable(
     revision: integer("revision").notNull(),
     createdAtMs: integer("created_at_ms").notNull(),
     endedAtMs: integer("ended_at_ms"),
+    sourceOwner: text("source_owner"),
+    settlementType: text("settlement_type", { enum: SETTLEMENT_TYPES }).notNull().default("x402"),
+    flag: text("flag", { enum: TRANSACTION_FLAGS }),
+    /** What it adds to revenue once confirmed, as a factor: 1, 0 if it is flagged, and -1 for a refund of revenue. */
+    revenueSign: integer("revenue_sign").notNull().default(1),
+    paymentIntentId: text("payment_intent_id"),
+    refundOf: text("refund_of"),
+    /** A trigger keeps it. */
+    refundedAmount: integer("refunded_amount").notNull().default(0),
   },
   (table) => [
     index("transactions_by_hash").on(table.txHash),
     index("transactions_by_original_hash").on(table.originalTxHash).where(sql`original_tx_hash is not null`),
     index("transactions_unfinished").on(table.id).where(sql`ended_at_ms is null`),
+    index("transactions_by_intent").on(table.paymentIntentId).where(sql`payment_intent_id is not null`),
+    index("transactions_flagged").on(table.merchantId, table.createdAtMs, table.id).where(sql`revenue_sign = 0`),
     index("transactions_newest").on(table.merchantId, table.createdAtMs, table.id),
     index("transactions_by_status").on(table.merchantId, table.status, table.createdAtMs, table.id),
     index("transactions_by_chain").on(table.merchantId, table.chainId, table.createdAtMs, table.id),

@@ -3,8 +3,10 @@ import type { Context } from "./context.ts";
 import { type Denial, type Entry, fingerprintOf, type Presentation } from "./entry.ts";
 
 export type Answer =
+  Objection | { readonly kind: "success"; readonly hash: string; readonly isEarly: boolean; readonly payer: string };
+
+export type Objection =
   | Denial
-  | { readonly kind: "success"; readonly hash: string; readonly isEarly: boolean }
   /** The hash is empty unless the payment is this merchant's. */
   | { readonly kind: "duplicate"; readonly hash: string }
   /** `isFinal` is false for one that reverted but is not provably dead. */
@@ -19,7 +21,12 @@ export function hashOf({ phase, signed }: Entry): string {
 }
 
 function success(entry: Entry, isEarly: boolean): Answer {
-  return { kind: "success", hash: (isEarly && entry.signed?.hash) || hashOf(entry), isEarly };
+  return {
+    kind: "success",
+    hash: (isEarly && entry.signed?.hash) || hashOf(entry),
+    isEarly,
+    payer: entry.sourceOwner ?? entry.payer,
+  };
 }
 
 /** What a claim says to a request, or undefined if the request may have the payment's success when there is one. */

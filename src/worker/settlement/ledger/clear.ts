@@ -1,8 +1,8 @@
 import { unavailable, type Valid } from "../../chains/chain.ts";
 import { SECOND_MS } from "../../core/time.ts";
+import { checkAgent, checkAllowance } from "./check-agent.ts";
 import type { Context } from "./context.ts";
-import { type Denial, type Entry, isInFlight, type Presentation, refused } from "./entry.ts";
-import { checkLimits } from "./limits.ts";
+import { type Denial, type Entry, isInFlight, type Presentation, refused, spendOf } from "./entry.ts";
 import { hurry } from "./track.ts";
 
 /** How long a payment that the balance may not cover waits for the earlier ones. */
@@ -24,13 +24,15 @@ export async function clear<Taken>(
   take: (valid: Valid) => Taken,
 ): Promise<Taken | Claimed | Denial> {
   const { records } = context;
-  const { merchantId, networkId, transfer } = presentation;
+  const { id, networkId, transfer } = presentation;
+  const isRefund = presentation.purpose.type === "refund";
   const { amount } = transfer.terms;
   const chain = context.chainOf(networkId);
   const funds = context.fundsOn(networkId);
   const giveUpAtMs = Date.now() + COVER_WAIT_MS;
   let verdict = checked;
   let hasBalance = false;
+  let hasAllowance = false;
   let hasWaited = false;
 
   for (;;) {
@@ -39,8 +41,18 @@ export async function clear<Taken>(
     if (entry) return { kind: "claimed", entry };
     if (verdict.kind !== "valid") return verdict;
     if (!chain) return unavailable("rpc_unreachable");
-    const refusal = checkLimits(records.limitsOf(merchantId), records.spentOn(merchantId, Date.now()), amount);
-    if (refusal) return refused(refusal);
+    if (isRefund && records.refundState(id))
+      return refused({ code: "REFUND_NOT_ALLOWED", message: "The refund was sent or given up" });
+    // An earlier try with this id was released, and its row has to go first.
+    if (records.openEntry(id)) return refused({ code: "STORAGE_UNAVAILABLE" });
+    const overLimit = isRefund ? undefined : checkAgent(context, spendOf(presentation));
+    if (overLimit) return overLimit;
+    const reading = isRefund || hasAllowance ? undefined : checkAllowance(context, spendOf(presentation));
+    hasAllowance = true;
+    if (reading) {
+      verdict = (await reading) ?? verdict;
+      continue;
+    }
 
     if (verdict.balance && !hasBalance) funds.noteBalance(verdict.balance);
     hasBalance ||= verdict.balance !== null;
@@ -53,6 +65,7 @@ export async function clear<Taken>(
       verdict = await chain.check(transfer, "verdict");
       if (verdict.kind === "valid" && verdict.balance) funds.noteBalance(verdict.balance);
       hasWaited = false;
+      hasAllowance = false;
     } else if (hasBalance) {
       await hurry(context);
       hasWaited = true;

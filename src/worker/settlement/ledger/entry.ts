@@ -1,9 +1,10 @@
-import type { PaymentEventType } from "../../../contract/events.ts";
+import type { TransactionEventType } from "../../../contract/events.ts";
 import type { Region } from "../../../contract/merchants.ts";
 import type { FailureReason } from "../../../contract/reasons.ts";
 import type { Risk } from "../../access/exposure.ts";
-import type { Invalid, Order, Signed, Transfer, Unavailable } from "../../chains/chain.ts";
+import type { Invalid, Order, Signed, Terms, Transfer, Unavailable } from "../../chains/chain.ts";
 import type { Refusal } from "../../core/errors.ts";
+import type { Purpose } from "../purpose.ts";
 
 /** One request's payment, on its way to the payer's ledger. */
 export interface Presentation {
@@ -12,6 +13,7 @@ export interface Presentation {
   readonly merchantId: string;
   readonly networkId: string;
   readonly transfer: Transfer;
+  readonly purpose: Purpose;
   readonly endpoint: string | null;
   readonly region: Region | null;
   readonly hasHold: boolean;
@@ -50,7 +52,9 @@ export interface Entry {
   readonly fingerprint: string;
   readonly merchantId: string;
   readonly networkId: string;
+  readonly purpose: Purpose;
   readonly payer: string;
+  readonly sourceOwner: string | null;
   readonly payTo: string;
   readonly amount: bigint;
   readonly endpoint: string | null;
@@ -58,6 +62,8 @@ export interface Entry {
   /** Counts the changes. */
   readonly revision: number;
   readonly phase: Phase;
+  /** True for a transfer that was already on chain when a limit or the sanctions list refused it. */
+  readonly isRefused: boolean;
 
   readonly spendsOwnBalance: boolean;
   readonly mayAnswerEarly: boolean;
@@ -72,13 +78,25 @@ export interface Entry {
   readonly gasCost: bigint;
 
   /** What D1 is known to hold. */
-  readonly booked: { readonly row: string; readonly events: readonly PaymentEventType[] } | null;
+  readonly booked: { readonly row: string; readonly events: readonly TransactionEventType[] } | null;
   /** What the merchant's gate is known to have heard. */
   readonly reported: { readonly risk: Risk; readonly gasCost: bigint; readonly atMs: number };
 }
 
-export function fingerprintOf({ networkId, transfer }: Presentation): string {
-  return [networkId, transfer.signedAs, transfer.terms.amount, transfer.terms.payTo].join();
+export function fingerprintOf({ id, networkId, transfer, purpose }: Presentation): string {
+  const owed = purpose.type === "refund" ? id : purpose.intent?.id;
+  return [networkId, transfer.signedAs, transfer.terms.amount, transfer.terms.payTo, owed].join();
+}
+
+/** A payment, as far as an agent's limits go. */
+export interface Spend {
+  readonly merchantId: string;
+  readonly networkId: string;
+  readonly terms: Pick<Terms, "amount" | "payTo">;
+}
+
+export function spendOf({ merchantId, networkId, transfer }: Presentation): Spend {
+  return { merchantId, networkId, terms: transfer.terms };
 }
 
 export function hasEnded({ phase }: Entry): boolean {

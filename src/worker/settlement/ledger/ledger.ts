@@ -1,13 +1,17 @@
 import { unavailable, type Valid } from "../../chains/chain.ts";
+import type { Proof } from "../../chains/proof.ts";
+import type { Refusal } from "../../core/errors.ts";
 import { attempt } from "../../core/log.ts";
 import { Alarm, type ObjectStorage } from "../../core/storage.ts";
 import { SECOND_MS, within } from "../../core/time.ts";
 import type { UnfinishedRow } from "../books.ts";
-import { eventsOf, rowOf } from "../to-books.ts";
+import { bookingOf } from "../to-books.ts";
 import { type Answer, handOut, hashOf, judgeClaim } from "./answer.ts";
+import { checkAgent, checkAllowance } from "./check-agent.ts";
 import { clear } from "./clear.ts";
 import type { Context, Ports } from "./context.ts";
-import type { Denial, Entry, Presentation } from "./entry.ts";
+import { enterProof, judgeProof } from "./enter-proof.ts";
+import type { Denial, Entry, Presentation, Spend } from "./entry.ts";
 import { Funds } from "./funds.ts";
 import type { Limits } from "./limits.ts";
 import { publish } from "./publish.ts";
@@ -63,6 +67,8 @@ export class Ledger {
     const context = this.#context;
     const giveUpAtMs = Date.now() + CONFIRMATION_WAIT_MS;
     let { hasHold } = presentation;
+    const earlier = context.records.openEntry(presentation.id);
+    if (earlier?.phase.name === "released") await within(ROW_WAIT_MS, publish(context, earlier));
     for (;;) {
       const step = await clear(context, presentation, checked, (valid) =>
         reserve(context, { ...presentation, hasHold }, valid),
@@ -92,9 +98,39 @@ export class Ledger {
 
   /** Asks what a settle would, and stores nothing. The Worker checks the payment meanwhile. */
   async verify(presentation: Presentation): Promise<Opinion> {
-    const presumed: Valid = { kind: "valid", isPlain: false, spendsOwnBalance: true, balance: null, plan: null };
+    const presumed: Valid = {
+      kind: "valid",
+      isPlain: false,
+      spendsOwnBalance: true,
+      sourceOwner: null,
+      balance: null,
+      plan: null,
+    };
     const step = await clear(this.#context, presentation, presumed, () => ({ kind: "clear" as const }));
     return step.kind === "claimed" ? (judgeClaim(step.entry, presentation) ?? { kind: "resumable" }) : step;
+  }
+
+  /** Whether the agent's limits allow a payment that is not signed yet. */
+  async allow(spend: Spend): Promise<Denial | undefined> {
+    return checkAgent(this.#context, spend) ?? checkAllowance(this.#context, spend);
+  }
+
+  judgeProof(presentation: Presentation, screening: Refusal | undefined): Opinion {
+    return judgeProof(this.#context, presentation, screening) ?? { kind: "clear" };
+  }
+
+  enterProof(presentation: Presentation, proof: Proof, screening: Refusal | undefined): Promise<Answer> {
+    return enterProof(this.#context, presentation, proof, screening);
+  }
+
+  /** Makes sure that a refund is never sent. False if it already was. */
+  barRefund(id: string): boolean {
+    const { records, alarm } = this.#context;
+    if (records.refundState(id)) return records.refundState(id) === "barred";
+    records.markRefund(id, "barred", Date.now());
+    // Soon, and not at its expiry, so that it cannot put off a look that is already planned. That pass plans anew.
+    alarm.ringBy(Date.now() + MIN_PAUSE_MS);
+    return true;
   }
 
   setLimits(merchantId: string, limits: Limits): void {
@@ -107,7 +143,7 @@ export class Ledger {
     await this.#pass("all");
     for (const row of rows.filter(({ id }) => !records.openEntry(id))) {
       const claim = records.findClaim(row.claimKey);
-      if (claim?.id === row.id) await books.write({ row: rowOf(claim), isFirst: true, events: eventsOf(claim) });
+      if (claim?.id === row.id) await books.write(bookingOf(claim));
       // Within a claim's life, a row with no entry can only be a late write of a released payment.
       else if (Date.now() - row.createdAtMs < CLAIM_MS) await books.erase(row);
     }

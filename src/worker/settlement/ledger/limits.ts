@@ -6,6 +6,7 @@ export interface Limits {
   readonly status: AgentStatus;
   readonly maxPerTransaction: bigint | null;
   readonly maxPerDay: bigint | null;
+  readonly spendingLimitPda: string | null;
   readonly revision: number;
 }
 

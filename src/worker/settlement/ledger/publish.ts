@@ -1,7 +1,7 @@
 import { HOLD_MS } from "../../access/exposure.ts";
 import { attempt } from "../../core/log.ts";
 import { SECOND_MS, within } from "../../core/time.ts";
-import { eventsOf, rowOf } from "../to-books.ts";
+import { bookingOf } from "../to-books.ts";
 import type { Context } from "./context.ts";
 import { type Entry, hasEnded, riskOf } from "./entry.ts";
 
@@ -48,12 +48,11 @@ async function book({ books }: Context, entry: Entry): Promise<Partial<Entry>> {
     await books.erase(entry);
     return {};
   }
-  const row = rowOf(entry);
+  const { row, events: due, intent } = bookingOf(entry);
   const stamp = JSON.stringify({ ...row, revision: 0 });
-  const due = eventsOf(entry);
   const fresh = due.filter(({ type }) => !entry.booked?.events.includes(type));
   if (stamp === entry.booked?.row && fresh.length === 0) return {};
-  await books.write({ row: stamp === entry.booked?.row ? null : row, isFirst: !entry.booked, events: fresh });
+  await books.write({ row: stamp === entry.booked?.row ? null : row, isFirst: !entry.booked, events: fresh, intent });
   return { booked: { row: stamp, events: due.map(({ type }) => type) } };
 }
 

@@ -17,6 +17,7 @@ export class Records {
   readonly #closed: Table<Entry>;
   readonly #spend: Table<bigint>;
   readonly #limits: Table<Limits>;
+  readonly #refunds: Table<"sent" | "barred">;
   readonly #distrust: Table<number>;
 
   constructor(storage: ObjectStorage) {
@@ -25,6 +26,7 @@ export class Records {
     this.#closed = new Table(storage, "claim");
     this.#spend = new Table(storage, "spend");
     this.#limits = new Table(storage, "limits");
+    this.#refunds = new Table(storage, "refund");
     this.#distrust = new Table(storage, "distrust");
   }
 
@@ -44,7 +46,7 @@ export class Records {
 
   reserve(entry: Entry): void {
     this.#open.put(entry.id, entry);
-    this.#addSpend(entry, entry.amount);
+    if (isSpend(entry)) this.#addSpend(entry, entry.amount);
   }
 
   /** Changes an entry as it now stands, which may be newer than the copy given. */
@@ -67,6 +69,19 @@ export class Records {
     const signed = entry.signed && { ...entry.signed, state: null };
     this.#closed.put(entry.claimKey, { ...entry, signed, order: { ...entry.order, plan: null } });
     this.expiries.add("claim", entry.claimKey, nowMs + CLAIM_MS);
+    if (entry.purpose.type === "refund") this.markRefund(entry.id, "sent", nowMs);
+  }
+
+  /** Undefined while the refund is free to be sent. */
+  refundState(id: string): "sent" | "barred" | undefined {
+    const open = this.#open.get(id);
+    return open && open.phase.name !== "released" ? "sent" : this.#refunds.get(id);
+  }
+
+  /** It is kept as long as a claim, which is far longer than a refund can be submitted. */
+  markRefund(id: string, state: "sent" | "barred", nowMs: number): void {
+    this.#refunds.put(id, state);
+    this.expiries.add("refund", id, nowMs + CLAIM_MS);
   }
 
   spentOn(merchantId: string, atMs: number): bigint {
@@ -103,6 +118,6 @@ export class Records {
   }
 }
 
-function isSpend({ phase }: Entry): boolean {
-  return phase.name !== "failed" && phase.name !== "released";
+function isSpend({ phase, purpose, isRefused }: Entry): boolean {
+  return purpose.type !== "refund" && !isRefused && phase.name !== "failed" && phase.name !== "released";
 }

@@ -8,36 +8,50 @@ export interface Reserved {
   readonly entry: Entry;
 }
 
-/** Claims the payment, adds it to the day's spend and sets the alarm. The caller must send it. */
-export function reserve(context: Context, presentation: Presentation, valid: Valid): Reserved {
-  const { id, merchantId, networkId, transfer, endpoint, region, hasHold } = presentation;
-  const nowMs = Date.now();
-  const entry: Entry = {
+export function newEntry(presentation: Presentation, nowMs: number): Entry {
+  const { id, merchantId, networkId, transfer, purpose, endpoint, region, hasHold } = presentation;
+  return {
     id,
     claimKey: transfer.claimKey,
     fingerprint: fingerprintOf(presentation),
     merchantId,
     networkId,
+    purpose,
     payer: transfer.payer,
+    sourceOwner: null,
     payTo: transfer.terms.payTo,
     amount: transfer.terms.amount,
     endpoint,
     createdAtMs: nowMs,
     revision: 0,
     phase: { name: "sending" },
-    spendsOwnBalance: valid.spendsOwnBalance,
-    mayAnswerEarly: hasHold && valid.isPlain && !context.records.isDistrusted(nowMs),
+    isRefused: false,
+    spendsOwnBalance: true,
+    mayAnswerEarly: false,
     handout: null,
-    order: { plan: valid.plan, region },
+    order: { plan: null, region },
     signed: null,
-    minHeight: valid.balance?.height ?? 0n,
+    minHeight: 0n,
     isParked: false,
     gasCost: 0n,
     booked: null,
     reported: { risk: hasHold ? "open" : "none", gasCost: 0n, atMs: nowMs },
   };
+}
+
+/** Claims the payment, adds it to the day's spend and sets the alarm. The caller must send it. */
+export function reserve(context: Context, presentation: Presentation, valid: Valid): Reserved {
+  const nowMs = Date.now();
+  const entry: Entry = {
+    ...newEntry(presentation, nowMs),
+    sourceOwner: valid.sourceOwner,
+    spendsOwnBalance: valid.spendsOwnBalance,
+    mayAnswerEarly: presentation.hasHold && valid.isPlain && !context.records.isDistrusted(nowMs),
+    order: { plan: valid.plan, region: presentation.region },
+    minHeight: valid.balance?.height ?? 0n,
+  };
   context.records.reserve(entry);
-  context.busy.add(id);
+  context.busy.add(entry.id);
   context.alarm.ringBy(nextLookAtMs(context, entry));
   return { kind: "reserved", entry };
 }

@@ -1,0 +1,68 @@
+import { z } from "zod";
+import { BaseUnits, Digits } from "./amounts.ts";
+import { PageQuery, pageOf } from "./pages.ts";
+import { PaymentOffer } from "./payments.ts";
+
+export const INTENT_STATUSES = ["open", "succeeded", "expired", "cancelled"] as const;
+export type IntentStatus = (typeof INTENT_STATUSES)[number];
+
+export const MAX_INTENT_SECONDS = 30 * 86_400;
+
+export const PaymentIntent = z
+  .object({
+    id: z.uuid(),
+    url: z.string().meta({ description: "The link to give to the payer, person or agent" }),
+    status: z.enum(INTENT_STATUSES),
+    amount: Digits,
+    description: z.string().nullable(),
+    reference: z.string().nullable().meta({ description: "The merchant's own. The payer never sees it" }),
+    transactionId: z.uuid().nullable().meta({ description: "The payment that settled it" }),
+    expiresAt: z.iso.datetime(),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "PaymentIntent" });
+export type PaymentIntent = z.infer<typeof PaymentIntent>;
+
+export const PaymentIntentPage = pageOf(PaymentIntent);
+
+export const PaymentIntentQuery = PageQuery.extend({
+  status: z.enum(INTENT_STATUSES).optional(),
+  reference: z.string().trim().max(200).optional(),
+});
+export type PaymentIntentQuery = z.input<typeof PaymentIntentQuery>;
+
+export const CreatePaymentIntent = z
+  .strictObject({
+    amount: BaseUnits,
+    description: z.string().trim().max(500).nullish().meta({ description: "Shown to the payer" }),
+    reference: z.string().trim().max(200).nullish(),
+    expiresIn: z
+      .int()
+      .min(1)
+      .max(MAX_INTENT_SECONDS)
+      .optional()
+      .meta({ description: "In seconds; an hour by default" }),
+    expiresAt: z.iso.datetime({ offset: true }).optional().meta({ description: "In place of `expiresIn`" }),
+  })
+  .refine(({ expiresIn, expiresAt }) => !expiresIn || !expiresAt, {
+    path: ["expiresAt"],
+    message: "Expected expiresIn or expiresAt, not both",
+  })
+  .meta({ id: "CreatePaymentIntent" });
+export type CreatePaymentIntent = z.input<typeof CreatePaymentIntent>;
+
+/** An intent as anyone who has its link sees it. */
+export const PaymentLink = z
+  .object({
+    status: z.enum(INTENT_STATUSES),
+    isProcessing: z.boolean().meta({ description: "True while a payment of it waits for its block" }),
+    merchantName: z.string(),
+    amount: Digits,
+    description: z.string().nullable(),
+    expiresAt: z.iso.datetime(),
+    accepts: z.array(PaymentOffer).meta({ description: "Empty unless it is open" }),
+    solanaPayUrl: z.string().nullable(),
+    payment: z.object({ txHash: z.string(), chainId: z.string() }).nullable(),
+  })
+  .meta({ id: "PaymentLink" });
+export type PaymentLink = z.infer<typeof PaymentLink>;

@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { BaseUnits, Digits } from "./amounts.ts";
+import { PageQuery, pageOf } from "./pages.ts";
+import { PaymentOffer, PaymentRequest, SettleReply } from "./payments.ts";
+
+export const REFUND_STATUSES = [
+  "awaiting_signature",
+  "pending",
+  "confirmed",
+  "failed",
+  "expired",
+  "cancelled",
+] as const;
+export type RefundStatus = (typeof REFUND_STATUSES)[number];
+
+export const Refund = z
+  .object({
+    id: z.uuid().meta({ description: "Also the id of its own transaction, once it is sent" }),
+    transactionId: z.uuid().meta({ description: "The payment that it gives back" }),
+    status: z.enum(REFUND_STATUSES),
+    amount: Digits,
+    reason: z.string().nullable(),
+    chainId: z.string(),
+    fromAddress: z.string().meta({ description: "The merchant's wallet, which has to sign" }),
+    toAddress: z.string(),
+    txHash: z.string().nullable(),
+    paymentRequirements: PaymentOffer.nullable().meta({
+      description: "What to sign. Null unless it awaits a signature",
+    }),
+    expiresAt: z.iso.datetime().meta({ description: "When it lapses, if it has not been submitted" }),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "Refund" });
+export type Refund = z.infer<typeof Refund>;
+
+export const RefundPage = pageOf(Refund);
+
+export const RefundQuery = PageQuery.extend({
+  transactionId: z.guid().toLowerCase().optional(),
+  status: z.enum(REFUND_STATUSES).optional(),
+});
+export type RefundQuery = z.input<typeof RefundQuery>;
+
+export const CreateRefund = z
+  .strictObject({
+    transactionId: z.string().trim().min(1).max(100).meta({ description: "A confirmed payment's id, or its hash" }),
+    amount: BaseUnits.optional().meta({ description: "In base units. By default, all that is not refunded yet" }),
+    reason: z.string().trim().max(500).nullish(),
+  })
+  .meta({ id: "CreateRefund" });
+export type CreateRefund = z.input<typeof CreateRefund>;
+
+export const SubmitRefund = PaymentRequest.pick({ paymentPayload: true });
+export type SubmitRefund = z.input<typeof SubmitRefund>;
+
+export const SubmittedRefund = SettleReply.extend({ refund: Refund });
+export type SubmittedRefund = z.infer<typeof SubmittedRefund>;

@@ -1,0 +1,76 @@
+import { getAddress, type Hex, isHash, isHex, slice, toHex, verifyMessage } from "viem";
+import { z } from "zod";
+import type { EvmNetwork } from "../../../contract/networks.ts";
+import { SECOND_MS } from "../../core/time.ts";
+import type { Endpoint } from "../endpoint.ts";
+import { checkStanding, type Demand, type Proof, type Rejection, rejected, tooLow } from "../proof.ts";
+import { claimKeyOf } from "./decode.ts";
+import { AUTHORIZATION_USED, TRANSFER, toTopic } from "./usdc.ts";
+import { type Log, Quantity, readHead, readReceipt } from "./wire.ts";
+
+const Block = z.object({ timestamp: Quantity }).nullable();
+
+interface Movement {
+  readonly from: Hex;
+  readonly to: Hex;
+  readonly amount: bigint;
+  /** Of the authorization that caused it, if one did. */
+  readonly nonce: Hex | undefined;
+}
+
+/** Addresses are left as topics. Mints and transfers to oneself pay nobody. */
+function findMovements(logs: readonly Log[], usdc: string): Movement[] {
+  const own = logs.filter((log) => log.address === usdc.toLowerCase());
+  return own.flatMap(({ topics: [event, from, to], data }, index) => {
+    if (event !== TRANSFER || !from || !to || from === to || BigInt(from) === 0n) return [];
+    const [cause, authorizer, nonce] = own[index - 1]?.topics ?? [];
+    return [
+      {
+        from,
+        to,
+        amount: BigInt(data),
+        nonce: cause === AUTHORIZATION_USED && authorizer === from ? nonce : undefined,
+      },
+    ];
+  });
+}
+
+export async function prove(
+  endpoint: Endpoint,
+  network: EvmNetwork,
+  hash: string,
+  demand: Demand,
+): Promise<Proof | Rejection> {
+  if (!isHash(hash)) return rejected("transfer_not_found", "txHash is not 0x and 64 hex digits.");
+  // The head comes first: a receipt read after it is at least that deep, on the chain as it is now.
+  const head = await readHead(endpoint);
+  const receipt = await readReceipt(endpoint, hash);
+  if (!receipt) return rejected("tx_not_found");
+  if (receipt.isReverted) return rejected("tx_reverted");
+
+  const movements = findMovements(receipt.logs, network.usdc);
+  const toMerchant = movements.filter(({ to }) => to === toTopic(demand.payTo));
+  const payment = toMerchant.find(({ amount }) => amount >= demand.minAmount);
+  if (!payment && toMerchant[0]) return tooLow(toMerchant[0].amount, demand);
+  if (!payment) return rejected(movements.length > 0 ? "wrong_recipient" : "transfer_not_found");
+
+  const block = await endpoint.call("eth_getBlockByNumber", [toHex(receipt.blockNumber), false], Block);
+  if (!block) return rejected("tx_not_found");
+  const payer = getAddress(slice(payment.from, 12));
+  const proof: Proof = {
+    kind: "proof",
+    hash,
+    payer,
+    claimKey: payment.nonce ? claimKeyOf(network, payer, payment.nonce) : `${network.id}:${hash}`,
+    amount: payment.amount,
+    height: receipt.blockNumber,
+    landedAtMs: Number(block.timestamp) * SECOND_MS,
+  };
+  const depth = head > receipt.blockNumber ? head - receipt.blockNumber + 1n : 1n;
+  return checkStanding(proof, depth, demand.minConfirmations ?? network.confirmations, demand);
+}
+
+/** EIP-191, by the address's own key. */
+export async function isSignedBy(payer: string, message: string, signature: string): Promise<boolean> {
+  return isHex(signature) && verifyMessage({ address: getAddress(payer), message, signature }).catch(() => false);
+}

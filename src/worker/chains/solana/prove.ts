@@ -1,0 +1,72 @@
+import { getBase58Decoder, getBase58Encoder, isSignature } from "@solana/kit";
+import { z } from "zod";
+import { sha256Hex } from "../../core/ids.ts";
+import { SECOND_MS } from "../../core/time.ts";
+import type { Endpoint } from "../endpoint.ts";
+import { checkStanding, type Demand, type Proof, type Rejection, rejected, tooLow } from "../proof.ts";
+import { Slot, tokenAccountOf } from "./accounts.ts";
+import { isSignedWith } from "./check-terms.ts";
+import type { SolanaSetup } from "./plan.ts";
+import { creditOf, readLanded } from "./read-landed.ts";
+
+const BASE58 = /^[1-9A-HJ-NP-Za-km-z]{64,88}$/;
+const Signatures = z.array(z.object({ signature: z.string(), err: z.unknown() }));
+
+export async function prove(
+  endpoint: Endpoint,
+  setup: SolanaSetup,
+  hash: string,
+  demand: Demand,
+): Promise<Proof | Rejection> {
+  const { usdc } = setup.network;
+  if (!BASE58.test(hash) || !isSignature(hash))
+    return rejected("transfer_not_found", "txHash is not a signature in base58.");
+  const landed = await readLanded(endpoint, hash, usdc);
+  if (!landed) return rejected("tx_not_found");
+  if (landed === "unreadable")
+    return rejected("transfer_not_found", "Only legacy and version 0 transactions are read.");
+  const { wire, changes, blockTimeSeconds, slot } = landed;
+  if (getBase58Decoder().decode(wire.signature(0)) !== hash) throw new Error("The node gave another transaction");
+  if (landed.hasFailed) return rejected("tx_reverted");
+  if (!changes || blockTimeSeconds === undefined) return rejected("no_meta");
+  if (setup.feePayers.holds(wire.readMessage()?.staticAccounts[0] ?? "")) return rejected("tx_already_used");
+
+  const debits = changes.filter((change) => change.amount < 0n && change.owner !== demand.payTo);
+  const payer = debits.toSorted((a, b) => Number(a.amount - b.amount))[0]?.owner;
+  const amount = creditOf(changes, await tokenAccountOf(demand.payTo, usdc));
+  if (!payer) return rejected("transfer_not_found");
+  if (amount <= 0n) return rejected("wrong_recipient");
+  if (amount < demand.minAmount) return tooLow(amount, demand);
+
+  const { minConfirmations = 1 } = demand;
+  const head = minConfirmations > 1 ? await endpoint.call("getSlot", [{ commitment: "confirmed" }], Slot) : slot;
+  const claimKey = sha256Hex(wire.messageBytes);
+  const proof: Proof = {
+    kind: "proof",
+    hash,
+    payer,
+    claimKey,
+    amount,
+    height: slot,
+    landedAtMs: blockTimeSeconds * SECOND_MS,
+  };
+  return checkStanding(proof, head - slot + 1n, minConfirmations, demand);
+}
+
+/** Ed25519 over the text's bytes, in base58. */
+export async function isSignedBy(payer: string, message: string, signature: string): Promise<boolean> {
+  return (
+    BASE58.test(signature) &&
+    isSignedWith(payer, Uint8Array.from(getBase58Encoder().encode(signature)), Buffer.from(message))
+  );
+}
+
+/** The transactions that name an address and did not fail, since `after`, oldest first. */
+export async function findByReference(endpoint: Endpoint, reference: string, after: string | null): Promise<string[]> {
+  const options = { commitment: "confirmed", until: after ?? undefined };
+  const found = await endpoint.call("getSignaturesForAddress", [reference, options], Signatures);
+  return found
+    .filter(({ err }) => !err)
+    .map(({ signature }) => signature)
+    .reverse();
+}

@@ -1,0 +1,115 @@
+import { Keypair } from "@solana/web3.js";
+import { afterAll, afterEach, expect, test } from "vitest";
+import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { spendingLimit } from "../../support/spending-limit.ts";
+import { CENT, FAMILIES, openTill, USDC } from "../../support/till.ts";
+import { buildWeb3Payment, instruction, unitLimit } from "../../support/web3-payment.ts";
+
+const TOKEN = "TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA";
+const ASSOCIATED_TOKEN = "ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL";
+
+const sandbox = await startSandbox({
+  networks: FAMILIES,
+  blockTimeMs: 200,
+  vars: { SOLANA_WALLET_PROGRAMS: ASSOCIATED_TOKEN },
+});
+const chain = sandbox.chain("solana-devnet");
+const [wire] = chain.wires;
+const { usdc } = chain.network;
+afterAll(sandbox.stop);
+afterEach(() => wire.clearFaults());
+
+const newAddress = () => Keypair.generate().publicKey.toBase58();
+
+test("an agent's Squads limit is read before each of its Solana payments", async () => {
+  const till = await openTill(sandbox, chain);
+  const payer = await chain.newPayer(USDC);
+  const fields = { smartAccountPda: newAddress(), spendingLimitPda: newAddress() };
+  const { body: agent } = await till.api.post("/v1/agents", { address: payer.address, ...fields });
+  expect(agent).toMatchObject(fields);
+  const payment = await till.bill(payer, 2n * CENT);
+
+  expect((await till.api.settle(payment)).body).toMatchObject({
+    code: "SPENDING_LIMIT_EXHAUSTED",
+    cause: "not_a_spending_limit",
+  });
+  chain.setAccount(fields.spendingLimitPda, spendingLimit({ mint: usdc, amount: USDC, remaining: CENT }));
+  const exhausted = {
+    error: "Spending limit exhausted",
+    code: "SPENDING_LIMIT_EXHAUSTED",
+    remaining: "10000",
+    requested: "20000",
+  };
+  for (const reply of [await till.api.verify(payment), await till.api.settle(payment)]) {
+    expect(reply).toMatchObject({ status: 403, body: exhausted });
+  }
+  const outage = wire.inject("http-500", { method: "getMultipleAccounts" });
+  expect((await till.api.settle(payment)).status).toBe(503);
+  outage.clear();
+
+  chain.setAccount(fields.spendingLimitPda, spendingLimit({ mint: usdc, amount: USDC, remaining: 0n, lastReset: 1n }));
+  expect((await till.settle(payment)).success).toBe(true);
+  chain.setAccount(fields.spendingLimitPda, null);
+  await till.api.patch(`/v1/agents/${agent.id}`, { spendingLimitPda: null });
+  expect((await till.settle(await till.bill(payer))).success).toBe(true);
+});
+
+/**
+ * Squads cannot be run here. The associated token program's RecoverNested does what a vault does: a signer calls a
+ * program, which signs for a derived address and moves that address's whole balance to the signer.
+ */
+async function payFromVault(held, asked = CENT, program = ASSOCIATED_TOKEN) {
+  const signer = await chain.newPayer(0n);
+  const till = await openTill(sandbox, chain, { walletAddress: signer.address });
+  const otherMint = await chain.newToken();
+  await chain.setTokenBalance(signer.address, otherMint, 0n);
+  const vault = await chain.tokenAccountOf(signer.address, otherMint);
+  await chain.setBalance(vault, held);
+  await chain.setGasBalance(signer.address, 10n ** 9n);
+  const [source, destination] = [await chain.tokenAccountOf(vault), await chain.tokenAccountOf(signer.address)];
+  const call = instruction(
+    program,
+    [2],
+    [[source, "w"], [usdc], [destination, "w"], [vault], [otherMint], [signer.address, "ws"], [TOKEN]],
+  );
+  return {
+    till,
+    vault,
+    signer,
+    payment: await buildWeb3Payment(chain, signer, till.payTo, asked, () => [unitLimit(100_000), call]),
+  };
+}
+
+test("a vault of an allowed program pays, never optimistically", async () => {
+  const { till, vault, signer, payment } = await payFromVault(CENT);
+  expect((await till.api.verify(payment)).body).toEqual({ isValid: true, payer: vault });
+  const reply = await till.settle(payment);
+  expect([reply.success, reply.payer, reply.extra, await till.balance()]).toEqual([true, vault, undefined, CENT]);
+  expect((await till.api.status(reply.transaction)).body).toMatchObject({
+    fromAddress: signer.address,
+    sourceOwner: vault,
+  });
+  expect((await till.settle(payment)).errorReason).toBe("duplicate_settlement");
+});
+
+test.each([
+  ["pays too little", [CENT - 1n], "invalid_exact_svm_smart_wallet_transfer_mismatch"],
+  ["pays too much", [CENT + 1n], "invalid_exact_svm_payload_amount_mismatch"],
+  [
+    "is of a program that is not allowed",
+    [CENT, CENT, newAddress()],
+    "invalid_exact_svm_payload_no_transfer_instruction",
+  ],
+])("a vault that %s is refused", async (_what, terms, reason) => {
+  const { till, payment } = await payFromVault(...terms);
+  expect((await till.settle(payment)).errorReason).toBe(reason);
+});
+
+test("a wallet program that succeeds without making the transfer confirms nothing", async () => {
+  const { till, vault, payment } = await payFromVault(CENT);
+  wire.inject((_call, forward) => chain.setBalance(vault, 0n).then(() => forward()), { method: "sendTransaction" });
+  const reply = await till.settle(payment);
+  expect(reply).toMatchObject({ success: false, errorReason: "invalid_exact_svm_transaction_failed" });
+  expect((await chain.rpc("getSignatureStatuses", [[reply.transaction]])).value[0].err).toBeNull();
+  expect([await till.statusOf(reply.transaction), await till.balance()]).toEqual(["failed", 0n]);
+});

@@ -1,0 +1,196 @@
+import { wrapFetchWithPayment, x402Client } from "@x402/fetch";
+import { afterAll, describe, expect, test } from "vitest";
+import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { createApi } from "../../support/api.ts";
+import { payFirst } from "../../support/pay-first.ts";
+import { CENT, FAMILIES, openTill, times, USDC, withoutBlocks } from "../../support/till.ts";
+
+const sandbox = await startSandbox({ networks: FAMILIES, blockTimeMs: 300 });
+afterAll(sandbox.stop);
+
+const anyone = createApi(sandbox.url);
+
+async function openLink(chain, fields = {}) {
+  const till = await openTill(sandbox, chain);
+  const { body: intent } = await till.api.post("/v1/payment-intents", { amount: String(5n * CENT), ...fields });
+  const path = `/v1/payment-intents/${intent.id}`;
+  return {
+    till,
+    intent,
+    read: async () => (await till.api.get(path)).body,
+    cancel: () => till.api.post(`${path}/cancel`),
+    look: async () => (await anyone.get(`/pay/${intent.id}/status`)).body,
+    pay: ({ paymentPayload }) =>
+      anyone.get(`/pay/${intent.id}`, { "payment-signature": btoa(JSON.stringify(paymentPayload)) }),
+    expireAt: (atMs) =>
+      sandbox.worker.sql(
+        "update payment_intents set expires_at_ms = ?, due_at_ms = 0, scanned_at_ms = 0 where id = ?",
+        atMs,
+        intent.id,
+      ),
+    types: async () => (await till.events()).map(({ type }) => type).sort(),
+  };
+}
+
+describe.each(FAMILIES)("on %s", (name) => {
+  const chain = sandbox.chain(name);
+
+  test("the official client pays a link, once", async () => {
+    const link = await openLink(chain, { description: "Ten forecasts", reference: "order-7" });
+    const payer = await chain.newPayer(USDC);
+    const payingFetch = wrapFetchWithPayment(fetch, new x402Client().register(chain.network.id, payer.scheme));
+    const response = await payingFetch(link.intent.url);
+    const { transaction } = JSON.parse(atob(response.headers.get("payment-response")));
+    expect([response.status, await link.till.balance()]).toEqual([200, 5n * CENT]);
+
+    const { body: payment } = await link.till.api.status(transaction);
+    expect(payment).toMatchObject({
+      status: "confirmed",
+      optimistic: false,
+      paymentIntentId: link.intent.id,
+      flag: null,
+    });
+    expect(await link.read()).toMatchObject({ status: "succeeded", transactionId: payment.id, reference: "order-7" });
+    expect(await link.look()).toMatchObject({ status: "succeeded", accepts: [], payment: { txHash: transaction } });
+    expect(JSON.stringify(await link.look())).not.toContain("order-7");
+    expect(await link.types()).toEqual(["payment.confirmed", "payment.settled", "payment_intent.succeeded"]);
+    expect((await payingFetch(link.intent.url)).status).toBe(409);
+    expect((await link.cancel()).body.code).toBe("PAYMENT_ALREADY_MADE");
+  });
+
+  test("of payers who race, one pays and the others keep their money", async () => {
+    const link = await openLink(chain);
+    const payments = await times(6, () => link.till.newPayment(5n * CENT));
+    const replies = await Promise.all(payments.map(link.pay));
+    expect(replies.map(({ status }) => status).sort()).toEqual([200, 409, 409, 409, 409, 409]);
+    await chain.mine(3);
+    expect(await link.till.transfers()).toHaveLength(1);
+  });
+
+  test("a bad payment is a 402 again, and holds nobody up", async () => {
+    const link = await openLink(chain);
+    for (const payment of [
+      await link.till.newPayment(CENT),
+      await link.till.bill(await chain.newPayer(0n), 5n * CENT),
+    ]) {
+      const { status, body, headers } = await link.pay(payment);
+      expect([status, body.success]).toEqual([402, false]);
+      expect(JSON.parse(atob(headers.get("payment-required")))).toMatchObject({
+        error: body.errorReason,
+        accepts: body.accepts,
+      });
+    }
+    expect((await anyone.get(`/pay/${link.intent.id}`, { "payment-signature": "junk" })).status).toBe(400);
+    expect((await link.pay(await link.till.newPayment(5n * CENT))).status).toBe(200);
+  });
+
+  test("a payment on its way outlasts a cancel and the expiry", async () => {
+    const link = await openLink(chain);
+    const payment = await link.till.newPayment(5n * CENT);
+    const { paying } = await withoutBlocks(chain, async () => {
+      const paying = link.pay(payment);
+      await expect.poll(link.look, { interval: 400 }).toMatchObject({ isProcessing: true });
+      expect((await link.cancel()).body.code).toBe("PAYMENT_IN_PROGRESS");
+      await link.expireAt(Date.now());
+      await sandbox.worker.runCron();
+      return { paying };
+    });
+    expect((await paying).status).toBe(200);
+    expect((await link.read()).status).toBe("succeeded");
+  });
+
+  test("an expired link is 410 and a cancelled one 400, each with one event", async () => {
+    const [expired, cancelled] = await times(2, () => openLink(chain));
+    await expired.expireAt(Date.now() - 1);
+    await sandbox.worker.runCron();
+    for (const reply of await times(2, cancelled.cancel)) expect(reply.body.status).toBe("cancelled");
+    for (const [link, status, code] of [
+      [expired, 410, "PAYMENT_EXPIRED"],
+      [cancelled, 400, "PAYMENT_CANCELLED"],
+    ]) {
+      expect(await anyone.get(`/pay/${link.intent.id}`)).toMatchObject({ status, body: { code } });
+      expect(await link.pay(await link.till.newPayment(5n * CENT))).toMatchObject({ status, body: { code } });
+      const { items } = (await link.till.api.get("/v1/events")).body;
+      expect(items).toMatchObject([
+        { event: `payment_intent.${(await link.read()).status}`, paymentIntent: { id: link.intent.id } },
+      ]);
+    }
+  });
+});
+
+describe("by Solana Pay", () => {
+  const chain = sandbox.chain("solana-devnet");
+
+  async function scanCode(link) {
+    const url = new URL((await link.look()).solanaPayUrl);
+    const transfer = { to: url.pathname, reference: url.searchParams.get("reference"), amount: 5n * CENT };
+    return { url, send: async (changes) => payFirst(chain, await chain.newPayer(USDC), { ...transfer, ...changes }) };
+  }
+
+  test("a transfer is found by its reference, and too little or a second one is flagged", async () => {
+    const link = await openLink(chain, { description: "Fish & chips?" });
+    const { url, send } = await scanCode(link);
+    expect(Object.fromEntries(url.searchParams)).toMatchObject({
+      amount: "0.05",
+      "spl-token": chain.network.usdc,
+      message: "Fish & chips?",
+    });
+    const hashes = [
+      await send({ amount: CENT }),
+      await send({ to: await chain.newWallet() }),
+      await send(),
+      await send(),
+    ];
+    await expect
+      .poll(link.look, { interval: 400 })
+      .toMatchObject({ status: "succeeded", payment: { txHash: hashes[2] } });
+    const flags = async () => Promise.all(hashes.map(async (hash) => (await link.till.api.status(hash)).body.flag));
+    await expect.poll(flags).toEqual(["underpaid", undefined, null, "duplicate"]);
+    expect(await link.types()).toEqual([
+      "payment.confirmed",
+      "payment.flagged",
+      "payment.flagged",
+      "payment.settled",
+      "payment_intent.succeeded",
+    ]);
+  });
+
+  test("the cron finds one that was made in time, after the expiry and with the page closed", async () => {
+    const link = await openLink(chain);
+    await (await scanCode(link)).send();
+    await link.expireAt(Date.now());
+    await sandbox.worker.runCron();
+    expect(await link.types()).toContain("payment_intent.succeeded");
+  });
+
+  test("money that arrives late is recorded and flagged, so that it can be refunded", async () => {
+    const link = await openLink(chain);
+    const { send } = await scanCode(link);
+    await link.cancel();
+    const hash = await send();
+    await link.expireAt(Date.now() + 60_000);
+    await sandbox.worker.runCron();
+    expect((await link.till.api.status(hash)).body).toMatchObject({ flag: "late", paymentIntentId: link.intent.id });
+    expect((await link.read()).status).toBe("cancelled");
+    expect((await link.till.api.post("/v1/refunds", { transactionId: hash })).body.amount).toBe("50000");
+  });
+});
+
+test("a link is unguessable and rate limited, and the list filters", async () => {
+  const { till, intent } = await openLink(sandbox.chain("base-sepolia"), { reference: "a", expiresIn: 60 });
+  await till.api.post("/v1/payment-intents", { amount: "1000", reference: "b" });
+  expect((await till.api.get("/v1/payment-intents?reference=a&status=open")).body.items).toEqual([intent]);
+  expect((await till.api.get("/v1/payment-intents")).body.total).toBe(2);
+  expect(intent.url).toMatch(/\/pay\/[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f-]{21}$/);
+  expect((await anyone.get(`/pay/${crypto.randomUUID()}`)).status).toBe(404);
+  const replies = await times(130, () => anyone.get(`/pay/${intent.id}`));
+  expect([402, 429].map((status) => replies.filter((reply) => reply.status === status).length)).toEqual([120, 10]);
+  for (const fields of [
+    { amount: "999" },
+    { amount: "0.5" },
+    { expiresAt: "2020-01-01T00:00:00Z" },
+    { expiresIn: 0 },
+  ]) {
+    expect((await till.api.post("/v1/payment-intents", { amount: "1000", ...fields })).status).toBe(400);
+  }
+});
