@@ -1,0 +1,66 @@
+import type { ErrorCode, ErrorReply } from "../../contract/errors.ts";
+
+const TIMEOUT_MS = 30_000;
+
+export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+
+/** Something that went wrong, in words for the person who asked. */
+export class Problem extends Error {
+  readonly code: ErrorCode | undefined;
+  /** Field name → what is wrong with it. */
+  readonly fields: Readonly<Record<string, string>>;
+
+  constructor(message: string, code?: ErrorCode, fields: Record<string, string> = {}) {
+    super(message);
+    this.code = code;
+    this.fields = fields;
+  }
+}
+
+export function fieldProblem(name: string, message: string): Problem {
+  return new Problem(message, "INVALID_REQUEST", { [name]: message });
+}
+
+export function toProblem(thrown: unknown): Problem {
+  return thrown instanceof Problem ? thrown : new Problem(thrown instanceof Error ? thrown.message : String(thrown));
+}
+
+export function hasCode(thrown: unknown, code: ErrorCode): boolean {
+  return thrown instanceof Problem && thrown.code === code;
+}
+
+async function readProblem(response: Response): Promise<Problem> {
+  if (!response.headers.get("content-type")?.includes("json")) {
+    return new Problem(`Farebox answered with status ${response.status}. Try again in a moment.`);
+  }
+  const { error, code, details = [], requestId }: ErrorReply = await response.json();
+  const minutes = Math.ceil(Number(response.headers.get("retry-after")) / 60);
+  const wait = code === "RATE_LIMITED" ? ` Try again in ${minutes > 1 ? `${minutes} minutes` : "a minute"}.` : "";
+  const reference = response.status >= 500 ? ` The operator can look up ${requestId}.` : "";
+  const fields = Object.fromEntries(details.map(({ path, message }) => [String(path[0]), message]));
+  return new Problem(`${details[0]?.message ?? error}.${wait}${reference}`, code, fields);
+}
+
+/** One request to the API. Whatever is not a success is thrown as a `Problem`. */
+export async function send(
+  method: Method,
+  path: string,
+  body?: unknown,
+  headers: Record<string, string> = {},
+): Promise<Response> {
+  // Only until the reply begins, since an export may take much longer.
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), TIMEOUT_MS);
+  const response = await fetch(path, {
+    method,
+    headers: body === undefined ? headers : { ...headers, "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    signal: abort.signal,
+    // A refresh must store its new cookie even if the page is closing.
+    keepalive: path.endsWith("/refresh-token"),
+  })
+    .catch(() => Promise.reject(new Problem("Farebox could not be reached. Check your connection.")))
+    .finally(() => clearTimeout(timer));
+  if (!response.ok) throw await readProblem(response);
+  return response;
+}

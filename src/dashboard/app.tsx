@@ -1,0 +1,77 @@
+import type { VNode } from "preact";
+import { LocationProvider, Route, Router, useLocation } from "preact-iso/router";
+import { resumeSession, session } from "./api/session.ts";
+import { AgentPage } from "./pages/agents/detail.tsx";
+import { AgentsPage } from "./pages/agents/list.tsx";
+import { AuditLogPage } from "./pages/audit-log.tsx";
+import { KeysPage } from "./pages/keys.tsx";
+import { OverviewPage } from "./pages/overview/page.tsx";
+import { PaywallsPage } from "./pages/paywalls.tsx";
+import { SettingsPage } from "./pages/settings/page.tsx";
+import { TransactionPage } from "./pages/transactions/detail.tsx";
+import { TransactionsPage } from "./pages/transactions/list.tsx";
+import { WebhooksPage } from "./pages/webhooks.tsx";
+import { Shell } from "./shell.tsx";
+import { CodeDialog } from "./sign-in/code-dialog.tsx";
+import { Entrance } from "./sign-in/entrance.tsx";
+import { InvitePage } from "./sign-in/invite.tsx";
+import { SignInPage } from "./sign-in/sign-in.tsx";
+import { SignUpPage } from "./sign-in/sign-up.tsx";
+import { Page } from "./ui/page.tsx";
+import { Empty, Failure } from "./ui/states.tsx";
+import { useStore } from "./ui/store.ts";
+import { Toasts } from "./ui/toasts.tsx";
+
+function NotFoundPage(): VNode {
+  return (
+    <Page title="Page not found">
+      <Empty title="There is nothing at this address">
+        <a href="/">Go to the overview</a>
+      </Empty>
+    </Page>
+  );
+}
+
+// A new top-level path also needs its line under `run_worker_first` in wrangler.toml.
+function Screen(): VNode | null {
+  const { path } = useLocation();
+  const state = useStore(session);
+  if (path === "/invite") return <InvitePage />;
+  if (path === "/sign-up") return <SignUpPage />;
+  if (state.kind === "unknown") return null;
+  if (state.kind === "signed out") return <SignInPage />;
+  if (state.kind === "unreachable") {
+    return (
+      <Entrance title="Farebox is not answering">
+        <Failure error={state.error} retry={resumeSession} />
+      </Entrance>
+    );
+  }
+  return (
+    <Shell key={state.merchantId}>
+      <Router>
+        <Route path="/" component={OverviewPage} />
+        <Route path="/transactions" component={TransactionsPage} />
+        <Route path="/transactions/:id" component={TransactionPage} />
+        <Route path="/agents" component={AgentsPage} />
+        <Route path="/agents/:id" component={AgentPage} />
+        <Route path="/paywalls" component={PaywallsPage} />
+        <Route path="/webhooks" component={WebhooksPage} />
+        <Route path="/keys" component={KeysPage} />
+        <Route path="/audit-log" component={AuditLogPage} />
+        <Route path="/settings" component={SettingsPage} />
+        <Route default component={NotFoundPage} />
+      </Router>
+    </Shell>
+  );
+}
+
+export function App(): VNode {
+  return (
+    <LocationProvider>
+      <Screen />
+      <CodeDialog />
+      <Toasts />
+    </LocationProvider>
+  );
+}

@@ -1,0 +1,110 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Agent, UpdateAgent } from "../../../contract/agents.ts";
+import { change } from "../../api/request.ts";
+import { useQuery } from "../../api/use-query.ts";
+import { Amount } from "../../ui/amount.tsx";
+import { Status } from "../../ui/badge.tsx";
+import { Button } from "../../ui/button.tsx";
+import { Copyable } from "../../ui/copy.tsx";
+import { FormDialog } from "../../ui/dialog.tsx";
+import { Field } from "../../ui/fields.tsx";
+import { List } from "../../ui/list.tsx";
+import { Card, Facts, Page } from "../../ui/page.tsx";
+import { Empty, Loaded } from "../../ui/states.tsx";
+import { Time } from "../../ui/time.tsx";
+import { toast } from "../../ui/toasts.tsx";
+import { TRANSACTION_COLUMNS } from "../transactions/columns.tsx";
+import { AGENT_LOOKS, LimitFields, readLimits, Spend } from "./parts.tsx";
+
+function Actions({ agent }: { agent: Agent }): VNode {
+  const [open, setOpen] = useState<"edit" | "revoke">();
+  const close = (): void => setOpen(undefined);
+  async function update(fields: UpdateAgent, done: string): Promise<void> {
+    await change("PATCH", `/v1/agents/${agent.id}`, fields);
+    toast(done);
+  }
+  return (
+    <>
+      {agent.status !== "revoked" && <Button onClick={() => setOpen("revoke")}>Revoke</Button>}
+      {agent.status === "active" ? (
+        <Button onClick={() => update({ status: "paused" }, "Agent paused")}>Pause</Button>
+      ) : (
+        <Button onClick={() => update({ status: "active" }, "Agent can pay again")}>
+          {agent.status === "paused" ? "Resume" : "Restore"}
+        </Button>
+      )}
+      <Button kind="primary" onClick={() => setOpen("edit")}>
+        Edit
+      </Button>
+      {open === "edit" && (
+        <FormDialog
+          title="Edit agent"
+          action="Save"
+          onSubmit={async (values) => update({ name: values.text("name"), ...readLimits(values) }, "Agent saved")}
+          onClose={close}
+        >
+          <Field name="name" label="Name" initial={agent.name} />
+          <LimitFields agent={agent} />
+        </FormDialog>
+      )}
+      {open === "revoke" && (
+        <FormDialog
+          title="Revoke this agent?"
+          action="Revoke agent"
+          kind="danger"
+          onSubmit={() => update({ status: "revoked" }, "Agent revoked")}
+          onClose={close}
+        >
+          <p>
+            Payments from <strong>{agent.name}</strong> will be refused, and it will be told not to retry. You can
+            restore it later.
+          </p>
+        </FormDialog>
+      )}
+    </>
+  );
+}
+
+function Details({ agent }: { agent: Agent }): VNode {
+  const showLimit = (limit: string | null): VNode | string => (limit === null ? "None" : <Amount of={limit} />);
+  const facts = {
+    Address: <Copyable text={agent.address} what="address" />,
+    "Spent today": <Spend agent={agent} />,
+    "Limit per day": showLimit(agent.maxPerDay),
+    "Limit per payment": showLimit(agent.maxPerTransaction),
+    "First seen": <Time at={agent.createdAt} />,
+  };
+  const empty = <Empty title="This agent has not paid yet" />;
+  return (
+    <>
+      <Card title="Details">
+        <Facts of={facts} />
+      </Card>
+      <h2>Transactions</h2>
+      <List
+        path="/v1/transactions"
+        filters={{ agent: agent.id }}
+        noun="transaction"
+        columns={TRANSACTION_COLUMNS}
+        empty={empty}
+        everyMs={5000}
+      />
+    </>
+  );
+}
+
+export function AgentPage({ id }: { id: string }): VNode {
+  const query = useQuery<Agent>(`/v1/agents/${encodeURIComponent(id)}`, 5000);
+  const { data } = query;
+  return (
+    <Page
+      title={data?.name ?? "Agent"}
+      badge={data && <Status looks={AGENT_LOOKS} of={data.status} />}
+      parent={["/agents", "Agents"]}
+      actions={data && <Actions agent={data} />}
+    >
+      <Loaded query={query}>{(agent) => <Details agent={agent} />}</Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,116 @@
+import type { VNode } from "preact";
+import type { AuditAction, AuditEntry } from "../../contract/audit.ts";
+import { showUsdc } from "../ui/format.ts";
+import { type Column, List } from "../ui/list.tsx";
+import { Page } from "../ui/page.tsx";
+import { Empty } from "../ui/states.tsx";
+import { Time } from "../ui/time.tsx";
+
+const DEEDS: Record<AuditAction, string> = {
+  "merchant.created": "Created the account",
+  "merchant.updated": "Changed settings",
+  "key.created": "Created key",
+  "key.revoked": "Revoked key",
+  "agent.created": "Added agent",
+  "agent.updated": "Changed agent",
+  "paywall.created": "Created paywall",
+  "paywall.updated": "Changed paywall",
+  "paywall.deleted": "Deleted paywall",
+  "payment_intent.created": "Created payment link",
+  "refund.created": "Started a refund",
+  "webhook.secret_rotated": "Replaced the webhook secret",
+  "webhook.retried": "Retried a delivery of",
+  "webhook.tested": "Sent a test event",
+  "invite.created": "Issued a sign-in link",
+  "invite.accepted": "Set the email and password from a link",
+  "session.started": "Signed in",
+  "password.changed": "Changed the password",
+  "two_factor.enabled": "Turned two-factor on",
+  "two_factor.disabled": "Turned two-factor off",
+  "two_factor.recovery_codes_replaced": "Replaced the recovery codes",
+};
+
+const AMOUNT_LABELS: Readonly<Record<string, string>> = {
+  amount: "Amount",
+  maxPerDay: "Limit per day",
+  maxPerTransaction: "Limit per payment",
+  optimisticBelow: "Accept early below",
+  optimisticLossLimit: "Most at risk",
+};
+
+const LABELS: Readonly<Record<string, string>> = {
+  ...AMOUNT_LABELS,
+  chains: "Networks",
+  endpointPattern: "Endpoint",
+  evmWalletAddress: "EVM wallet",
+  isActive: "Active",
+  supportedChains: "Networks",
+  walletAddress: "Solana wallet",
+  webhookUrl: "Webhook host",
+};
+
+function showValue(action: AuditAction, field: string, value: unknown): string {
+  if (value === null || value === "") return LABELS[field] === "Networks" ? "all" : "none";
+  if (typeof value === "boolean") return value ? "yes" : "no";
+  if (Array.isArray(value)) return value.join(", ");
+  if (typeof value === "object")
+    return Object.entries(value)
+      .map(([name, inner]) => `${name} ${inner ?? "default"}`)
+      .join(", ");
+  // Only a paywall's amount is not in base units.
+  if (field === "amount" && action.startsWith("paywall.")) return `${value} USDC`;
+  return field in AMOUNT_LABELS ? `${showUsdc(String(value))} USDC` : String(value);
+}
+
+function showChange(action: AuditAction, [field, value]: [string, unknown]): string {
+  const words = field
+    .replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)
+    .replace(/^./, (first) => first.toUpperCase());
+  return `${LABELS[field] ?? words}: ${showValue(action, field, value)}`;
+}
+
+function showActor({ kind, name }: AuditEntry["actor"]): string {
+  return kind === "operator" ? "The operator" : kind === "key" ? `API key “${name}”` : `${name}`;
+}
+
+const COLUMNS: readonly Column<AuditEntry>[] = [
+  {
+    title: "What",
+    class: "prose",
+    cell: ({ action, target, changes, actor }) => (
+      <>
+        {DEEDS[action]} <b>{target?.name}</b>
+        <p class="hint">
+          {Object.entries(changes)
+            .filter(([, value]) => !action.endsWith(".created") || (value !== null && value !== target?.name))
+            .map((change) => showChange(action, change))
+            .join(" · ")}
+        </p>
+        <p class="hint narrow-only">{showActor(actor)}</p>
+      </>
+    ),
+  },
+  {
+    title: "Who",
+    class: "extra",
+    cell: ({ actor }) => (
+      <p class="clip actor" title={showActor(actor)}>
+        {showActor(actor)}
+      </p>
+    ),
+  },
+  { title: "Date", class: "end quiet", cell: ({ createdAt }) => <Time at={createdAt} /> },
+];
+
+export function AuditLogPage(): VNode {
+  return (
+    <Page title="Audit log" lead="Every change to this account: from here, by an API key, or by the operator.">
+      <List
+        path="/v1/audit-log"
+        noun="record"
+        columns={COLUMNS}
+        empty={<Empty title="Nothing has been changed yet" />}
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,161 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { getNetwork, NETWORKS } from "../../contract/networks.ts";
+import type { Paywall } from "../../contract/paywalls.ts";
+import { parseUsdc } from "../../contract/usdc.ts";
+import { useMerchant } from "../api/merchant.ts";
+import { change } from "../api/request.ts";
+import { Amount } from "../ui/amount.tsx";
+import { Badge } from "../ui/badge.tsx";
+import { Button } from "../ui/button.tsx";
+import { FormDialog } from "../ui/dialog.tsx";
+import { Checkboxes, Field } from "../ui/fields.tsx";
+import type { Values } from "../ui/form.tsx";
+import { showNetwork } from "../ui/format.ts";
+import { type Column, List } from "../ui/list.tsx";
+import { Page } from "../ui/page.tsx";
+import { Empty } from "../ui/states.tsx";
+import { toast } from "../ui/toasts.tsx";
+
+type Open =
+  { readonly kind: "edit"; readonly paywall?: Paywall } | { readonly kind: "delete"; readonly paywall: Paywall };
+
+function EditDialog({
+  paywall,
+  onDelete,
+  onClose,
+}: {
+  paywall?: Paywall;
+  onDelete(paywall: Paywall): void;
+  onClose(): void;
+}): VNode {
+  const { supportedChains } = useMerchant();
+  const named = paywall?.chains?.map((spelling) => getNetwork(spelling).name);
+  const choices = NETWORKS.filter(({ name }) => supportedChains.includes(name) || named?.includes(name)).map(
+    ({ name, label }) => ({ value: name, label, isTicked: named?.includes(name) ?? true }),
+  );
+  async function save(values: Values): Promise<void> {
+    const chains = values.ticked("chains");
+    await change(paywall ? "PATCH" : "POST", paywall ? `/v1/paywalls/${paywall.id}` : "/v1/paywalls", {
+      endpointPattern: values.text("endpointPattern"),
+      amount: values.text("amount"),
+      description: values.textOrNull("description"),
+      // A paywall that names no networks also takes those that are turned on later.
+      chains: !named && chains.length === choices.length ? null : chains,
+      isActive: values.ticked("isActive").length > 0,
+    });
+    toast("Paywall saved");
+  }
+  return (
+    <FormDialog title={paywall ? "Edit paywall" : "New paywall"} action="Save" onSubmit={save} onClose={onClose}>
+      <Field
+        name="endpointPattern"
+        label="Endpoint"
+        kind="code"
+        initial={paywall?.endpointPattern}
+        placeholder="GET /weather/:city"
+        hint="A method and a path, which may hold :params and *."
+      />
+      <Field name="amount" label="Price" kind="usdc" initial={paywall?.amount} placeholder="0.01" />
+      <Field
+        name="description"
+        label="Description"
+        initial={paywall?.description}
+        placeholder="Optional. Agents see it"
+        isOptional
+      />
+      <Checkboxes name="chains" legend="Networks" choices={choices} />
+      <Checkboxes
+        name="isActive"
+        legend="Status"
+        choices={[
+          {
+            value: "true",
+            label: "Active",
+            hint: "While it is off, the endpoint is free.",
+            isTicked: paywall?.isActive ?? true,
+          },
+        ]}
+      />
+      {paywall && (
+        <div class="aside-action">
+          <Button kind="plain" onClick={() => onDelete(paywall)}>
+            Delete
+          </Button>
+        </div>
+      )}
+    </FormDialog>
+  );
+}
+
+async function remove({ id }: Paywall): Promise<void> {
+  await change("DELETE", `/v1/paywalls/${id}`);
+  toast("Paywall deleted");
+}
+
+export function PaywallsPage(): VNode {
+  const [open, setOpen] = useState<Open>();
+  const close = (): void => setOpen(undefined);
+  const columns: readonly Column<Paywall>[] = [
+    {
+      title: "Endpoint",
+      class: "grow",
+      cell: (paywall) => (
+        <>
+          <button type="button" class="row-link mono" onClick={() => setOpen({ kind: "edit", paywall })}>
+            {paywall.endpointPattern}
+          </button>
+          <p class="hint clip">{paywall.description}</p>
+        </>
+      ),
+    },
+    {
+      title: "Networks",
+      class: "extra quiet",
+      cell: ({ offers }) => offers.map(({ network }) => showNetwork(network)).join(", ") || "None that is on",
+    },
+    {
+      title: "Status",
+      cell: ({ isActive }) => <Badge tone={isActive ? "good" : "neutral"}>{isActive ? "Active" : "Off"}</Badge>,
+    },
+    { title: "Price", class: "end", cell: ({ amount }) => <Amount of={parseUsdc(amount) ?? 0n} /> },
+  ];
+  const empty = <Empty title="No paywalls yet">Give an endpoint a price, and change it here without a deploy.</Empty>;
+  return (
+    <Page
+      title="Paywalls"
+      lead={
+        <>
+          Prices for your endpoints. The <code>paywalls</code> middleware of <code>@farebox/client</code> reads them.
+        </>
+      }
+      actions={
+        <Button kind="primary" icon="plus" onClick={() => setOpen({ kind: "edit" })}>
+          New paywall
+        </Button>
+      }
+    >
+      <List path="/v1/paywalls" noun="paywall" columns={columns} empty={empty} />
+      {open?.kind === "edit" && (
+        <EditDialog
+          paywall={open.paywall}
+          onDelete={(paywall) => setOpen({ kind: "delete", paywall })}
+          onClose={close}
+        />
+      )}
+      {open?.kind === "delete" && (
+        <FormDialog
+          title="Delete this paywall?"
+          action="Delete paywall"
+          kind="danger"
+          onSubmit={() => remove(open.paywall)}
+          onClose={close}
+        >
+          <p>
+            <code>{open.paywall.endpointPattern}</code> will be free, unless another paywall covers it.
+          </p>
+        </FormDialog>
+      )}
+    </Page>
+  );
+}

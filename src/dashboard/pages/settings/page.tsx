@@ -1,0 +1,111 @@
+import type { VNode } from "preact";
+import { findNetwork, NETWORKS } from "../../../contract/networks.ts";
+import { useMerchant } from "../../api/merchant.ts";
+import { useQuery } from "../../api/use-query.ts";
+import { Checkboxes, type Choice, Field } from "../../ui/fields.tsx";
+import type { Values } from "../../ui/form.tsx";
+import { toTyped } from "../../ui/format.ts";
+import { Page } from "../../ui/page.tsx";
+import { Loaded } from "../../ui/states.tsx";
+import { ProfileForm, Section } from "./section.tsx";
+import { SignInSections } from "./sign-in.tsx";
+import { WebhookSecretRow } from "./webhook-secret.tsx";
+
+function NetworksForm({ kinds }: { kinds: readonly { network: string }[] }): VNode {
+  const { mode, supportedChains, walletAddress, evmWalletAddress, allowAnyRecipient } = useMerchant();
+  const offered = NETWORKS.filter(
+    (network) => network.mode === mode && kinds.some((kind) => findNetwork(kind.network) === network),
+  );
+  const choices = offered.map(({ name, label, family }): Choice => {
+    const isDisabled = !allowAnyRecipient && !(family === "solana" ? walletAddress : evmWalletAddress);
+    const hint = isDisabled ? `Needs ${family === "solana" ? "a Solana" : "an EVM"} wallet.` : undefined;
+    return { value: name, label, hint, isDisabled, isTicked: supportedChains.includes(name) };
+  });
+  return (
+    <ProfileForm read={(values) => ({ supportedChains: values.ticked("supportedChains") })}>
+      <Checkboxes key={supportedChains.join()} name="supportedChains" legend="Take payments on" choices={choices} />
+    </ProfileForm>
+  );
+}
+
+function readWallets(values: Values) {
+  return { walletAddress: values.textOrNull("walletAddress"), evmWalletAddress: values.textOrNull("evmWalletAddress") };
+}
+
+function readOptimism(values: Values) {
+  return { optimisticBelow: values.usdc("optimisticBelow"), optimisticLossLimit: values.usdc("optimisticLossLimit") };
+}
+
+export function SettingsPage(): VNode {
+  const merchant = useMerchant();
+  const supported = useQuery<{ kinds: { network: string }[] }>("/v1/supported");
+  return (
+    <Page title="Settings">
+      <Section
+        title="Business"
+        about={merchant.mode === "test" ? "A test account, for testnets only." : "A live account, for mainnets only."}
+      >
+        <ProfileForm read={(values) => ({ name: values.text("name") })}>
+          <Field name="name" label="Name" initial={merchant.name} />
+        </ProfileForm>
+      </Section>
+      <Section
+        title="Wallets"
+        about="Payments go straight to these. After a change, payments to the old wallet are refused."
+      >
+        <ProfileForm read={readWallets}>
+          <Field name="walletAddress" label="Solana wallet" kind="code" initial={merchant.walletAddress} isOptional />
+          <Field
+            name="evmWalletAddress"
+            label="EVM wallet"
+            kind="code"
+            initial={merchant.evmWalletAddress}
+            isOptional
+            hint="For Base and Polygon."
+          />
+        </ProfileForm>
+      </Section>
+      <Section title="Networks" about="A payment on any other network is refused.">
+        <Loaded query={supported}>{({ kinds }) => <NetworksForm kinds={kinds} />}</Loaded>
+      </Section>
+      <Section
+        title="Webhook"
+        about="Farebox posts here when a payment settles, confirms or fails, and signs each post with the secret."
+      >
+        <ProfileForm read={(values) => ({ webhookUrl: values.textOrNull("webhookUrl") })}>
+          <Field
+            name="webhookUrl"
+            label="Webhook URL"
+            kind="code"
+            initial={merchant.webhookUrl}
+            placeholder="https://example.com/webhooks"
+            isOptional
+          />
+        </ProfileForm>
+        <WebhookSecretRow />
+      </Section>
+      <Section
+        title="Optimistic payments"
+        about="A small payment is accepted as soon as the network has it, without waiting for confirmation. Rarely, one then fails."
+      >
+        <ProfileForm read={readOptimism}>
+          <Field
+            name="optimisticBelow"
+            label="Accept early below"
+            kind="usdc"
+            initial={toTyped(merchant.optimisticBelow)}
+            hint="With 0, every payment waits."
+          />
+          <Field
+            name="optimisticLossLimit"
+            label="Most at risk"
+            kind="usdc"
+            initial={toTyped(merchant.optimisticLossLimit)}
+            hint="Early payments that are unconfirmed, or failed in the last 24 hours, never total more."
+          />
+        </ProfileForm>
+      </Section>
+      <SignInSections />
+    </Page>
+  );
+}

@@ -1,0 +1,39 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { WebhookSecret } from "../../../contract/webhooks.ts";
+import { change, read } from "../../api/request.ts";
+import { Button } from "../../ui/button.tsx";
+import { Snippet } from "../../ui/copy.tsx";
+import { FormDialog } from "../../ui/dialog.tsx";
+
+const PATH = "/v1/merchant/webhook-secret";
+
+export function WebhookSecretRow(): VNode {
+  const [shown, setShown] = useState<WebhookSecret>();
+  const [isReplacing, setReplacing] = useState(false);
+  return (
+    <div class="field">
+      <b>Signing secret</b>
+      {shown && <Snippet text={shown.webhookSecret} what="secret" />}
+      <div class="actions">
+        <Button onClick={async () => setShown(shown ? undefined : await read<WebhookSecret>(PATH))}>
+          {shown ? "Hide" : "Reveal"}
+        </Button>
+        <Button onClick={() => setReplacing(true)}>Replace</Button>
+      </div>
+      {isReplacing && (
+        <FormDialog
+          title="Replace the signing secret?"
+          action="Replace secret"
+          kind="danger"
+          onSubmit={() => change<WebhookSecret>("POST", PATH).then(setShown)}
+          onClose={() => setReplacing(false)}
+        >
+          <p>
+            The next delivery is signed with the new one. Until your server has it, deliveries will fail and be retried.
+          </p>
+        </FormDialog>
+      )}
+    </div>
+  );
+}

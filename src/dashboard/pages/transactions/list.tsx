@@ -1,0 +1,101 @@
+import type { VNode } from "preact";
+import { NETWORKS } from "../../../contract/networks.ts";
+import { useMerchant } from "../../api/merchant.ts";
+import { type Params, useFilters } from "../../api/params.ts";
+import { Button } from "../../ui/button.tsx";
+import { List } from "../../ui/list.tsx";
+import { Page } from "../../ui/page.tsx";
+import { optionsOf, Select } from "../../ui/pickers.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { TRANSACTION_COLUMNS, TRANSACTION_LOOKS } from "./columns.tsx";
+import { downloadTransactions } from "./download.ts";
+
+/** Midnight in the browser's zone, some days after a date. What is no date is left for the API to refuse. */
+function midnight(date: string | undefined, daysLater: number): string | undefined {
+  const moment = new Date(`${date}T00:00`);
+  moment.setDate(moment.getDate() + daysLater);
+  return Number.isNaN(moment.getTime()) ? date : moment.toISOString();
+}
+
+function toApiFilters({ search, status, chain, first, last }: Params): Params {
+  return { search, status, chain, since: midnight(first, 0), until: midnight(last, 1) };
+}
+
+export function TransactionsPage(): VNode {
+  const { mode } = useMerchant();
+  const [filters, setFilters] = useFilters();
+  const apiFilters = toApiFilters(filters);
+  const isFiltered = Object.values(apiFilters).some(Boolean);
+  const networks = NETWORKS.filter((network) => network.mode === mode).map(({ id, label }) => [id, label] as const);
+  const dateField = (name: string, label: string): VNode => (
+    <label class="date">
+      {label}
+      <input
+        type="date"
+        max="9999-12-31"
+        value={filters[name] ?? ""}
+        onChange={(event) => setFilters({ [name]: event.currentTarget.value })}
+      />
+    </label>
+  );
+  const empty = isFiltered ? (
+    <Empty title="No transactions match">
+      {filters.search && "A search needs the whole hash or address. "}
+      <a href="/transactions">Clear the filters</a>
+    </Empty>
+  ) : (
+    <Empty title="No transactions yet">
+      Payments appear here as they arrive. <a href="/">Take your first</a>
+    </Empty>
+  );
+
+  return (
+    <Page
+      title="Transactions"
+      actions={
+        <Button icon="download" onClick={() => downloadTransactions(apiFilters)}>
+          Export CSV
+        </Button>
+      }
+    >
+      <search class="filters">
+        <input
+          type="search"
+          aria-label="Search by hash or address"
+          placeholder="Search by hash or address"
+          spellcheck={false}
+          maxLength={200}
+          value={filters.search ?? ""}
+          onInput={(event) => setFilters({ search: event.currentTarget.value.trim() })}
+        />
+        <Select
+          label="Status"
+          options={optionsOf(TRANSACTION_LOOKS, "Any status")}
+          value={filters.status}
+          onPick={(status) => setFilters({ status })}
+        />
+        <Select
+          label="Network"
+          options={[["", "Any network"], ...networks]}
+          value={filters.chain}
+          onPick={(chain) => setFilters({ chain })}
+        />
+        {dateField("first", "From")}
+        {dateField("last", "To")}
+        {isFiltered && (
+          <a class="button plain" href="/transactions">
+            Clear
+          </a>
+        )}
+      </search>
+      <List
+        path="/v1/transactions"
+        filters={apiFilters}
+        noun="transaction"
+        columns={TRANSACTION_COLUMNS}
+        empty={empty}
+        everyMs={3000}
+      />
+    </Page>
+  );
+}

@@ -1,0 +1,55 @@
+import type { VNode } from "preact";
+import type { FailureReason } from "../../../contract/reasons.ts";
+import type { Transaction } from "../../../contract/transactions.ts";
+import type { Tone } from "../../ui/badge.tsx";
+import { Time } from "../../ui/time.tsx";
+
+const FAILURES: Record<FailureReason, string> = {
+  expired: "It expired before it reached a block.",
+  reverted: "The transfer was rejected on chain, most often for lack of funds.",
+  cancelled: "The payer cancelled the authorization.",
+  spent_elsewhere: "The payer used the same nonce for something else.",
+};
+
+interface Step {
+  readonly title: string;
+  readonly tone: Tone;
+  readonly at?: string;
+  readonly note?: string;
+}
+
+function lastStep({ confirmedAt, failedAt, failureReason, createdAt }: Transaction): Step {
+  if (failedAt)
+    return {
+      title: "Failed",
+      tone: "bad",
+      at: failedAt,
+      note: `${failureReason ? FAILURES[failureReason] : ""} No money moved.`,
+    };
+  if (!confirmedAt) return { title: "Waiting for confirmation", tone: "warning" };
+  const seconds = ((Date.parse(confirmedAt) - Date.parse(createdAt)) / 1000).toFixed(1);
+  return { title: "Confirmed", tone: "good", at: confirmedAt, note: `The money arrived, after ${seconds} s.` };
+}
+
+export function Timeline({ transaction }: { transaction: Transaction }): VNode {
+  const steps: Step[] = [{ title: "Payment received", tone: "neutral", at: transaction.createdAt }];
+  if (transaction.optimistic)
+    steps.push({ title: "Accepted early", tone: "info", note: "Your server was told to serve the resource." });
+  if (transaction.originalTxHash)
+    steps.push({ title: "Sent again", tone: "neutral", note: "It got a new hash. Either one finds it." });
+  return (
+    <ol>
+      {[...steps, lastStep(transaction)].map(({ title, tone, at, note }) => (
+        <li key={title} class="moment" data-tone={tone}>
+          <b>{title}</b>
+          {note && <p>{note}</p>}
+          {at && (
+            <p class="hint">
+              <Time at={at} isExact />
+            </p>
+          )}
+        </li>
+      ))}
+    </ol>
+  );
+}

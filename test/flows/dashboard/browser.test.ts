@@ -1,0 +1,237 @@
+import { readFile } from "node:fs/promises";
+import jsQR from "jsqr";
+import { URI } from "otpauth";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { createApi } from "../../support/api.ts";
+import { findBarriers, findBrowser, launchBrowser, openPage } from "../../support/browser.ts";
+import { CENT, openTill, USDC } from "../../support/till.ts";
+import { startWebhookReceiver } from "../../support/webhook-receiver.ts";
+import { codeOf, inviteLink, newEmail, PASSWORD } from "../sign-in/visitor.ts";
+import { storeRows } from "./store-rows.ts";
+
+const MARKUP = `<img/src=x/onerror=alert(1)><u>"'&amp;`;
+
+const sandbox = await startSandbox({ networks: ["solana-devnet"], blockTimeMs: 100 });
+const receiver = await startWebhookReceiver();
+afterAll(() => Promise.all([sandbox.stop(), receiver.stop()]));
+
+const chain = sandbox.chain("solana-devnet");
+const executable = findBrowser();
+
+test("each page has a strict policy, and every other path is the API's", async () => {
+  const anyone = createApi(sandbox.url);
+  for (const path of ["/", "/invite", "/sign-up", "/transactions/1", "/settings"]) {
+    const { body, headers } = await anyone.get(path);
+    expect(body).toContain("<title>Farebox</title>");
+    expect(headers.get("content-security-policy")).toMatch(
+      /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'/,
+    );
+  }
+  for (const path of ["/v1/nothing", "/admin/nothing", "/supported"]) {
+    expect((await anyone.get(path, { "sec-fetch-mode": "navigate" })).body.code).toBe("ROUTE_NOT_FOUND");
+  }
+});
+
+// One merchant's first day, in order, with markup in every field that it or a payer controls.
+describe.skipIf(!executable)("in a browser", () => {
+  const email = newEmail();
+  let [browser, page, troubles, till, payer] = [];
+  beforeAll(async () => {
+    browser = await launchBrowser(executable);
+    ({ page, troubles } = await openPage(browser, sandbox.url));
+    till = await openTill(sandbox, chain, { name: MARKUP });
+    payer = await chain.newPayer(10n * USDC);
+  });
+  afterAll(() => browser.close());
+  afterEach(() => expect(troubles.splice(0)).toEqual([]));
+
+  const front = async () => ((await page.locator("dialog").count()) > 0 ? page.locator("dialog").last() : page);
+  const press = async (name, within?) => (within ?? (await front())).getByRole("button", { name, exact: true }).click();
+  const go = (name) => page.getByRole("navigation").getByRole("link", { name }).click();
+  const see = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
+  const section = (name) => page.getByRole("region", { name, exact: true });
+  const rows = () => page.locator("tbody tr").count();
+  const expectAccessible = async () => expect(await findBarriers(page)).toEqual([]);
+  async function fill(fields) {
+    for (const [label, text] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).last().fill(text);
+  }
+  async function submit(fields) {
+    await fill(fields);
+    await page.keyboard.press("Enter");
+  }
+
+  test("a link leads to the first steps, which give way to figures once a payment confirms", async () => {
+    await page.goto(await inviteLink(sandbox, till.merchant));
+    await see(MARKUP);
+    await expectAccessible();
+    await submit({ Email: email, Password: PASSWORD });
+    await see(`payTo: "${till.payTo}"`);
+    await see(`url: "${sandbox.url}/v1"`);
+    expect(page.url()).toBe(`${sandbox.url}/`);
+    await expectAccessible();
+
+    await press("Create key");
+    await submit({ Name: MARKUP });
+    const server = createApi(sandbox.url, await page.locator("dialog pre").innerText());
+    await press("Done");
+    expect((await server.get("/v1/merchant")).body.code).toBe("INSUFFICIENT_PERMISSIONS");
+    await server.settle(await till.bill(payer, 1_234_567n, { resource: MARKUP }));
+    await see("1.234567 USDC");
+  });
+
+  test("transactions appear by themselves, and are filtered, searched, paged, opened and exported", async () => {
+    await go("Transactions");
+    await expect.poll(rows).toBe(1);
+    const { transaction } = await till.settle(await till.bill(payer, CENT, { resource: "=1+1" }));
+    await expect.poll(rows).toBe(2);
+    const failed = { status: "'failed'", failure_reason: "'expired'", created_at_ms: Date.parse("2020-02-02T23:00Z") };
+    await storeRows(sandbox, till.merchant, 30, failed);
+    await page.getByLabel("Status").selectOption("failed");
+    await fill({ To: "2020-02-02" });
+    await page.getByRole("link", { name: "Older" }).click();
+    await page.reload();
+    await expect.poll(rows).toBe(5);
+    await page.locator("tbody a").first().click();
+    await see("It expired before it reached a block");
+
+    await go("Transactions");
+    await page.getByRole("searchbox").fill(transaction);
+    await expect.poll(rows).toBe(1);
+    const [download] = await Promise.all([page.waitForEvent("download"), press("Export CSV")]);
+    const lines = (await readFile(await download.path(), "utf8")).trim().split("\r\n");
+    expect(lines.slice(1)).toEqual([expect.stringContaining(",'=1+1,")]);
+    await page.locator("tbody a").click();
+    expect(await page.getByRole("link", { name: "View on explorer" }).getAttribute("href")).toContain(transaction);
+    await expectAccessible();
+  });
+
+  test("an agent is renamed, limited to the exact amount typed, and paused", async () => {
+    await go("Agents");
+    await page.getByRole("link", { name: /^Agent \w{4}\./ }).click();
+    await page.getByRole("button", { name: "Edit" }).press("Enter");
+    await submit({ Name: MARKUP, "Limit per day": "0.0000001" });
+    await see("six decimals at most");
+    await expectAccessible();
+    await submit({ "Limit per day": "9007199254.740991" });
+    await see("1.244567 of 9,007,199,254.740991 USDC");
+    await expect.poll(() => page.evaluate("document.activeElement.textContent")).toBe("Edit");
+    await press("Pause");
+    await see("Agent paused");
+    expect((await till.api.settle(await till.bill(payer))).body.code).toBe("AGENT_PAUSED");
+  });
+
+  test("a paywall is made, changed and deleted", async () => {
+    const stored = async () => (await till.api.get("/v1/paywalls")).body.items;
+    await go("Paywalls");
+    await see("No paywalls yet");
+    for (const Endpoint of [`GET /${MARKUP}`, "GET /brief"]) {
+      await press("New paywall");
+      await submit({ Endpoint, Price: "0.07", Description: MARKUP });
+      await page.locator("dialog").waitFor({ state: "detached" });
+    }
+    await press("GET /brief");
+    await submit({ Price: "0.29" });
+    await see("0.29 USDC");
+    expect(await stored()).toMatchObject([{ amount: "0.29", chains: null }, { description: MARKUP }]);
+    await press("GET /brief");
+    await press("Delete");
+    await press("Delete paywall");
+    await expect.poll(stored).toHaveLength(1);
+  });
+
+  test("a test event's failure is shown, and a retry delivers it", async () => {
+    receiver.answerWith(500);
+    await go("Settings");
+    await submit({ "Webhook URL": `${receiver.url}?${MARKUP}` });
+    await see("Saved");
+    await press("Reveal");
+    await see(till.merchant.webhookSecret);
+    await go("Webhooks");
+    await press("Send test event");
+    await expect.poll(() => receiver.received.length).toBeGreaterThan(0);
+    await sandbox.worker.sql(
+      "update deliveries set status = 'failed', attempts = 6, turn = 99, due_at_ms = null, last_error = 'HTTP 500'",
+    );
+    await press("webhook.test");
+    await see("HTTP 500");
+    receiver.answerWith(200);
+    await press("Retry now");
+    await page.getByRole("cell", { name: "Delivered" }).waitFor();
+  });
+
+  test.each([
+    ["light", 1280],
+    ["dark", 360],
+  ])("every page is accessible, shows markup as text and fits, in %s at %i pixels", async (colorScheme, width) => {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 800 });
+    for (const link of await page.getByRole("navigation").getByRole("link").all()) {
+      const [name, href] = [await link.innerText(), await link.getAttribute("href")];
+      expect((await createApi(sandbox.url).get(href)).status, `${href} can be reloaded`).toBe(200);
+      await link.click();
+      await page.getByRole("heading", { level: 1, name }).waitFor();
+      await page.locator(".loading").first().waitFor({ state: "detached" });
+      expect(await findBarriers(page), name).toEqual([]);
+      expect(await page.locator("u, img[src^=x]").count(), name).toBe(0);
+      expect(await page.evaluate("document.documentElement.scrollWidth"), name).toBeLessThanOrEqual(width);
+    }
+  });
+
+  test("a list that cannot be read says so, and an expired token is renewed unseen", async () => {
+    await page.route("**/v1/agents?*", (route) => route.abort());
+    await go("Agents");
+    await see("Farebox could not be reached");
+    await page.unrouteAll();
+    await page.route("**/v1/agents?*", (route) => route.fulfill({ status: 401, json: { code: "EXPIRED_TOKEN" } }), {
+      times: 1,
+    });
+    await Promise.all([page.waitForResponse("**/refresh-token"), page.getByRole("button", { name: "Paused" }).click()]);
+    await expect.poll(rows).toBe(1);
+    expect(await page.getByRole("alert").count()).toBe(0);
+  });
+
+  test("two-factor is set up from its QR code, and then guards a wallet and signing in", async () => {
+    await go("Settings");
+    await press("Turn on two-factor");
+    await submit({ "Your password": PASSWORD });
+    const pixels = await page.getByRole("img", { name: /QR code/ }).evaluate((svg) => {
+      const context = new OffscreenCanvas(300, 300).getContext("2d");
+      context.fillStyle = "#fff";
+      context.fillRect(0, 0, 300, 300);
+      context.fillStyle = "#000";
+      context.scale(4, 4);
+      context.fill(new Path2D(svg.querySelector("path").getAttribute("d")));
+      return context.getImageData(0, 0, 300, 300).data.join();
+    });
+    const secret = URI.parse(jsQR(Uint8ClampedArray.from(pixels.split(",")), 300, 300).data).secret.base32;
+    await submit({ "Code from the app": codeOf(secret) });
+    const recoveryCodes = (await page.locator("dialog pre").innerText()).split("\n");
+    await press("Done");
+
+    const walletAddress = await chain.newWallet();
+    await fill({ "Solana wallet": walletAddress });
+    await press("Save", section("Wallets"));
+    await submit({ "Two-factor code": "wrong" });
+    await see("The code is wrong or was already used");
+    await submit({ "Two-factor code": recoveryCodes[0] });
+    await see("9 recovery codes left");
+    expect((await till.api.get("/v1/merchant")).body).toMatchObject({ walletAddress });
+
+    await press("Change password");
+    await submit({ "Current password": PASSWORD, "New password": `${PASSWORD}!` });
+    await submit({ "Two-factor code": recoveryCodes[1] });
+    await see("8 recovery codes left");
+    await press("Sign out");
+    await page.getByRole("heading", { name: "Sign in" }).waitFor();
+    await page.goto("/keys");
+    await submit({ Email: email, Password: PASSWORD });
+    await see("Wrong email or password");
+    await expectAccessible();
+    await submit({ Password: `${PASSWORD}!` });
+    await submit({ "Two-factor code": codeOf(secret, 1) });
+    await page.getByRole("button", { name: `Revoke ${MARKUP}` }).click();
+    await press("Revoke key");
+    await page.getByRole("cell", { name: "Revoked" }).waitFor();
+  });
+});

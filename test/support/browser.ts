@@ -1,0 +1,52 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge"];
+
+/** An installed Chromium or Chrome. Where there is none, CI fails and any other run is told what it skips. */
+export function findBrowser() {
+  const onPath = (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((directory) => NAMES.map((name) => join(directory, name)));
+  const onMac = ["Google Chrome", "Chromium"].map((name) => `/Applications/${name}.app/Contents/MacOS/${name}`);
+  const found = process.env.CHROME_PATH || [...onPath, ...onMac].find((path) => existsSync(path));
+  const advice = "No Chromium or Chrome was found. Install one, or set CHROME_PATH.";
+  if (!found && process.env.CI) throw new Error(advice);
+  if (!found)
+    process.stderr.write(`\n${"!".repeat(100)}\nTHE BROWSER TESTS ARE SKIPPED. ${advice}\n${"!".repeat(100)}\n\n`);
+  return found;
+}
+
+export function launchBrowser(executablePath) {
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** A page in a profile of its own. `troubles` gathers its uncaught errors, policy violations and alerts. */
+export async function openPage(browser, baseURL, options = {}) {
+  const context = await browser.newContext({
+    baseURL,
+    locale: "en-US",
+    timezoneId: "UTC",
+    reducedMotion: "reduce",
+    ...options,
+  });
+  const page = await context.newPage();
+  const troubles = [];
+  page.on("pageerror", (error) => troubles.push(error.message));
+  page.on("dialog", (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
+  page.on(
+    "console",
+    (line) =>
+      line.type() === "error" && !line.text().startsWith("Failed to load resource") && troubles.push(line.text()),
+  );
+  return { page, troubles };
+}
+
+/** What axe-core finds wrong with the page as it stands. */
+export async function findBarriers(page) {
+  if (!(await page.evaluate("'axe' in window"))) await page.evaluate(axe.source);
+  const { violations } = await page.evaluate("axe.run({ resultTypes: ['violations'], preload: false })");
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`));
+}
