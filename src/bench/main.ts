@@ -19,7 +19,8 @@ const QUICK_SHARE = 0.3;
 
 const HELP = `Usage: npm run bench -- [part ...] [options]
 
-Measures the built Worker beside the stock x402 facilitator, on local chains. With no part, it runs them all.
+Measures the built Worker beside the stock x402 facilitator, on local chains. With no part, it runs all but
+endurance, which is long. "all" runs that too.
 
 Parts:
 ${PARTS.map(({ name, title }) => `  ${name.padEnd(18)}${title}`).join("\n")}
@@ -38,12 +39,13 @@ const FLAGS = {
 
 function readOptions(args: string[]) {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
-  const unknown = positionals.find((name) => !PARTS.some((part) => part.name === name));
+  const unknown = positionals.find((name) => name !== "all" && !PARTS.some((part) => part.name === name));
   if (unknown !== undefined) throw new Error(`Unknown part: ${unknown}`);
   if (values.write && (values.quick || values.profile)) {
     throw new Error("--write takes only full, unprofiled figures: leave out --quick and --profile");
   }
-  const parts = PARTS.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
+  const isNamed = ({ name }: Part): boolean => positionals.includes(name) || positionals.includes("all");
+  const parts = PARTS.filter((part) => (positionals.length === 0 ? part !== endurance : isNamed(part)));
   if (values.profile && parts.every(({ runsAlone }) => runsAlone)) {
     throw new Error("--profile needs a part that runs beside the stock facilitator");
   }

@@ -63,13 +63,16 @@ export async function seedHistory(worker: LocalWorker, merchant: Merchant, count
   if (!file) throw new Error("D1 has no file");
   {
     using database = new DatabaseSync(file);
-    database.exec("pragma journal_mode = off; pragma cache_size = -500000; pragma threads = 2; begin");
+    database.exec(
+      "pragma journal_mode = off; pragma synchronous = off; pragma cache_size = -500000; pragma threads = 2; begin",
+    );
     const query = `select type, name, sql from sqlite_schema where type in ('index', 'trigger') and sql is not null
       and tbl_name in ('${LISTS.join("', '")}')`;
     const definitions = Definitions.parse(database.prepare(query).all());
     const drops = definitions.map(({ type, name }) => `drop ${type} "${name}"`);
     for (const sql of [...drops, ...inserts(merchant, count), ...definitions.map(({ sql }) => sql)]) database.exec(sql);
-    database.exec("commit; pragma journal_mode = wal");
+    // The last step waits for the disk, so that no sample does.
+    database.exec("commit; pragma synchronous = full; pragma journal_mode = wal");
   }
   const { size } = statSync(file);
   await worker.restart();

@@ -12,6 +12,7 @@ const MOST_KIB = 700;
 /** Cloudflare's limit. */
 const MOST_START_MS = 1000;
 const STARTS = 5;
+const EMPTY_WORKER = "export default { fetch() {} }";
 
 async function timeStart(worker: Manifest["worker"]): Promise<Sample> {
   await using stack = new AsyncDisposableStack();
@@ -31,12 +32,13 @@ export const bundleSize: Part = {
     const kib = gzipSync(await readFile(code)).length / 1024;
 
     progress("starting workerd with it and without");
-    const { name, compatibilityDate, compatibilityFlags, d1Databases } = (await readManifest(bundle)).worker;
-    const runtime = { name, compatibilityDate, compatibilityFlags, d1Databases, modules: true };
+    const { name, compatibilityDate, compatibilityFlags, d1Databases, modulesRoot } = (await readManifest(bundle))
+      .worker;
+    const runtime = { name, compatibilityDate, compatibilityFlags, d1Databases, modulesRoot };
     const [full, empty]: [Sample[], Sample[]] = [[], []];
     for (let start = 0; start < STARTS; start += 1) {
-      full.push(await timeStart({ ...runtime, script: await readFile(code, "utf8") }));
-      empty.push(await timeStart({ ...runtime, script: "export default { fetch() {} }" }));
+      full.push(await timeStart({ ...runtime, modules: [{ type: "ESModule", path: code }] }));
+      empty.push(await timeStart({ ...runtime, modules: [{ type: "ESModule", path: code, contents: EMPTY_WORKER }] }));
     }
     const startMs = median(full) - median(empty);
     const table = [

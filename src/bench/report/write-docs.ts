@@ -16,7 +16,7 @@ function fill(page: string, name: string, content: string): string {
   const [opening, closing] = [`<!-- ${name} -->`, `<!-- /${name} -->`];
   const [start, end] = [page.indexOf(opening), page.indexOf(closing)];
   if (start === -1 || end < start) throw new Error(`docs/performance.md has no ${opening} and ${closing}`);
-  return `${page.slice(0, start)}${opening}\n${content}\n${page.slice(end)}`;
+  return `${page.slice(0, start)}${opening}\n\n${content}\n\n${page.slice(end)}`;
 }
 
 /** Puts a part's table, and its chart if it has one, into the docs. */
