@@ -8,7 +8,7 @@ import { publish } from "./publish.ts";
 const ENTRIES_PER_PASS = 100;
 /** Looks that are nearly due ride along, to share a call. */
 const EARLY_MS = 200;
-const HURRY_MS = 60;
+const HURRY_MS = 50;
 
 /** "hurried" is for when a caller is waiting, and "all" for the cron. */
 export type Pace = "steady" | "hurried" | "all";
@@ -19,7 +19,9 @@ export function nextLookAtMs(context: Context, entry: Entry, pace: Pace = "stead
   const lastMs = context.lookedAtMs.get(entry.id);
   const ageMs = (lastMs ?? entry.createdAtMs) - entry.createdAtMs;
   if (pace === "hurried" && ageMs < 2 * confirmationMs) {
-    return (lastMs ?? entry.createdAtMs) + Math.min(confirmationMs / 10, 300);
+    // Closest together around the likeliest moment, so that a caller hears soon without many more calls.
+    const pauseMs = Math.max(Math.abs(ageMs - 0.75 * confirmationMs) / 4, confirmationMs / 80);
+    return (lastMs ?? entry.createdAtMs) + Math.min(pauseMs, 300);
   }
   if (lastMs === undefined) return entry.createdAtMs + confirmationMs + 2 * EARLY_MS;
   return lastMs + Math.min(Math.max(SECOND_MS, ageMs / 20), MINUTE_MS);
@@ -41,7 +43,13 @@ export async function track(context: Context, pace: Pace): Promise<void> {
 
 /** Waits a moment for any entry to change, and keeps the looks coming meanwhile. */
 export async function hurry(context: Context): Promise<void> {
-  await context.records.changed.wait(HURRY_MS);
+  const { records, busy } = context;
+  const nowMs = Date.now();
+  const waitMs = records
+    .openEntries()
+    .filter(({ id }) => !busy.has(id))
+    .reduce((least, entry) => Math.min(least, nextLookAtMs(context, entry, "hurried") - nowMs), HURRY_MS);
+  await records.changed.wait(Math.max(1, Math.ceil(waitMs)));
   void track(context, "hurried");
 }
 
