@@ -1,4 +1,5 @@
 import type { Merchant } from "../sandbox/create-merchant.ts";
+import type { EvmKey, SolanaKey } from "../sandbox/keys.ts";
 import type { Payer } from "../sandbox/payer.ts";
 import type { Chain } from "../sandbox/start-chain.ts";
 import { atOnce, type Job, times } from "./drive.ts";
@@ -7,6 +8,8 @@ import { timeRequest } from "./time-request.ts";
 
 export const CENT = 10_000n;
 export const USDC = 1_000_000n;
+
+export type LocalPayer = Payer<SolanaKey | EvmKey>;
 
 export const CROWDS = ["fresh payers", "one agent"] as const;
 export type Crowd = (typeof CROWDS)[number];
@@ -23,14 +26,14 @@ export interface Order {
   readonly chain: Chain;
   readonly merchant: Merchant;
   /** One for each payment. */
-  readonly payers: readonly Payer[];
+  readonly payers: readonly LocalPayer[];
   readonly operation?: "settle" | "verify";
   readonly amount?: bigint;
 }
 
 /** A funded payer for each of this many payments. */
-export async function fundPayers(chain: Chain, crowd: Crowd, count: number): Promise<Payer[]> {
-  const fund: Job<Payer> = () => chain.newPayer(1000n * USDC);
+export async function fundPayers(chain: Chain, crowd: Crowd, count: number): Promise<LocalPayer[]> {
+  const fund: Job<LocalPayer> = () => chain.newPayer(1000n * USDC);
   if (crowd === "fresh payers") return atOnce(Array(count).fill(fund), 8);
   return Array(count).fill(await fund());
 }
@@ -48,7 +51,7 @@ export function signAhead(order: Order): Promise<Job<Sample & { reply: string }>
 }
 
 /** This many payments' payers, taken in turn from a few. */
-export function inTurn(payers: readonly Payer[], count: number): Payer[] {
+export function inTurn(payers: readonly LocalPayer[], count: number): LocalPayer[] {
   return times(Math.ceil(count / payers.length), () => payers)
     .flat()
     .slice(0, count);

@@ -1,26 +1,34 @@
+import { execFile } from "node:child_process";
 import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
-import { type Manifest, readManifest } from "../../sandbox/runtime/bundle.ts";
-import { startWorkerd } from "../../sandbox/runtime/start-workerd.ts";
+import { OFFLINE_ENVIRONMENT } from "../../sandbox/runtime/bundle.ts";
 import { makeTemporaryDirectory } from "../../sandbox/system/tether.ts";
 import type { Part } from "../part.ts";
 import { figure, inMs, judge } from "../report/table.ts";
-import { median, type Sample } from "../samples.ts";
 
 const MOST_KIB = 700;
 /** Cloudflare's limit. */
 const MOST_START_MS = 1000;
-const STARTS = 5;
-const EMPTY_WORKER = "export default { fetch() {} }";
 
-async function timeStart(worker: Manifest["worker"]): Promise<Sample> {
+/** The CPU time of the Worker's top-level code, as `wrangler check startup` profiles it on this machine. */
+async function profileStartMs(): Promise<number> {
   await using stack = new AsyncDisposableStack();
-  const { path } = stack.adopt(await makeTemporaryDirectory("start"), (directory) => directory.remove());
-  const manifest = { worker, crons: [], migrations: [] };
-  const startMs = performance.now();
-  stack.adopt(await startWorkerd({ manifest, vars: {}, directory: path, port: 0, onLog() {} }), (run) => run.kill());
-  return { ms: performance.now() - startMs, fault: undefined };
+  const { path } = stack.adopt(await makeTemporaryDirectory("startup"), (directory) => directory.remove());
+  const wrangler = createRequire(import.meta.url).resolve("wrangler");
+  const { stdout } = await promisify(execFile)(
+    process.execPath,
+    [wrangler, "check", "startup", "--outfile", join(path, "startup.cpuprofile")],
+    {
+      cwd: new URL("../../..", import.meta.url),
+      env: { ...process.env, ...OFFLINE_ENVIRONMENT, NO_COLOR: "1", WRANGLER_LOG_PATH: join(path, "wrangler.log") },
+    },
+  );
+  const activeMs = /Active: ([\d.]+) ms/.exec(stdout)?.[1];
+  if (!activeMs) throw new Error(`wrangler gave no start-up time:\n${stdout}`);
+  return Number(activeMs);
 }
 
 export const bundleSize: Part = {
@@ -28,26 +36,12 @@ export const bundleSize: Part = {
   title: "The bundle",
   runsAlone: true,
   async run({ bundle, progress }) {
-    const code = join(bundle, "code", "index.js");
-    const kib = gzipSync(await readFile(code)).length / 1024;
-
-    progress("starting workerd with it and without");
-    const { name, compatibilityDate, compatibilityFlags, d1Databases, modulesRoot } = (await readManifest(bundle))
-      .worker;
-    const runtime = { name, compatibilityDate, compatibilityFlags, d1Databases, modulesRoot };
-    const [full, empty]: [Sample[], Sample[]] = [[], []];
-    for (let start = 0; start < STARTS; start += 1) {
-      full.push(await timeStart({ ...runtime, modules: [{ type: "ESModule", path: code }] }));
-      empty.push(await timeStart({ ...runtime, modules: [{ type: "ESModule", path: code, contents: EMPTY_WORKER }] }));
-    }
-    const startMs = median(full) - median(empty);
+    const kib = gzipSync(await readFile(join(bundle, "code", "index.js"))).length / 1024;
+    progress("profiling its start-up");
+    const startMs = await profileStartMs();
     const table = [
       { measure: "gzipped", Farebox: `${figure(kib)} KiB`, target: judge(`under ${MOST_KIB} KiB`, kib < MOST_KIB) },
-      {
-        measure: "start-up, over an empty Worker's",
-        Farebox: inMs(startMs),
-        target: judge("Cloudflare's 1 s", startMs < MOST_START_MS),
-      },
+      { measure: "start-up", Farebox: inMs(startMs), target: judge("under Cloudflare's 1 s", startMs < MOST_START_MS) },
     ];
     return { table };
   },

@@ -40,7 +40,7 @@ export const endurance: Part = {
   runsAlone: true,
   async run(bench) {
     await using stack = new AsyncDisposableStack();
-    // Nothing is timed here, so the chains are next door and quick.
+    // Nothing is timed here, so the chains are next door.
     const site = await startSite(stack, { bundle: bench.bundle, inspect: true, rpcDelayMs: 0 });
     const { chains, worker } = site.sandbox;
     const inspector = stack.adopt(await openInspector(worker), (opened) => opened.close());

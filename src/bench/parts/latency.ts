@@ -6,7 +6,16 @@ import type { Payer } from "../../sandbox/payer.ts";
 import type { Chain } from "../../sandbox/start-chain.ts";
 import { atPace, type Job } from "../drive.ts";
 import type { Bench, Part } from "../part.ts";
-import { CROWDS, type Crowd, fundPayers, type Order, type Side, signAhead, USDC } from "../payments.ts";
+import {
+  CROWDS,
+  type Crowd,
+  fundPayers,
+  type LocalPayer,
+  type Order,
+  type Side,
+  signAhead,
+  USDC,
+} from "../payments.ts";
 import { type Bars, drawChart } from "../report/draw-chart.ts";
 import { figure, inMs, judge, type Table } from "../report/table.ts";
 import { median, requireSuccess, type Sample } from "../samples.ts";
@@ -22,9 +31,9 @@ interface Race {
   readonly beatMs: number;
   /** Stock gets every second beat where it settles: any faster, and on Base its payments take each other's nonces. */
   readonly stockEvery: 1 | 2;
-  /** For a race that is all waiting for blocks, where the chains cannot disturb each other. */
-  readonly isOnBothChainsAtOnce?: boolean;
   readonly roundTrips: Record<Family, number>;
+  /** Those that only a fresh payer has, on top. */
+  readonly freshRoundTrips?: Record<Family, number>;
   prepare(order: Order): Promise<Job<Sample>[]>;
 }
 
@@ -46,25 +55,22 @@ async function runHeat(bench: Bench, rig: Rig, race: Race, chain: Chain, crowd: 
   ]);
   const lost = stock.filter(({ fault }) => fault).length;
   if (lost > 0) bench.progress(`${label}: ${lost} of stock's ${stock.length} failed, and are left out`);
+  const freshRoundTrips = crowd === "fresh payers" ? (race.freshRoundTrips?.[chain.family] ?? 0) : 0;
   return {
     label,
     family: chain.family,
     fareboxMs: median(requireSuccess(farebox)),
     stockMs: median(stock),
-    floorMs: race.roundTrips[chain.family] * ROUND_TRIP_MS,
+    floorMs: (race.roundTrips[chain.family] + freshRoundTrips) * ROUND_TRIP_MS,
   };
 }
 
 async function runRace(bench: Bench, race: Race): Promise<Finish[]> {
   const rig = await bench.rig();
-  const runOn = async (chain: Chain): Promise<Finish[]> => {
-    const finishes: Finish[] = [];
-    for (const crowd of CROWDS) finishes.push(await runHeat(bench, rig, race, chain, crowd));
-    return finishes;
-  };
-  if (race.isOnBothChainsAtOnce) return (await Promise.all(rig.sandbox.chains.map(runOn))).flat();
   const finishes: Finish[] = [];
-  for (const chain of rig.sandbox.chains) finishes.push(...(await runOn(chain)));
+  for (const chain of rig.sandbox.chains) {
+    for (const crowd of CROWDS) finishes.push(await runHeat(bench, rig, race, chain, crowd));
+  }
   return finishes;
 }
 
@@ -116,10 +122,9 @@ export const confirmed: Part = {
   title: "Settle 1 USDC, confirmed",
   async run(bench) {
     const finishes = await runRace(bench, {
-      samples: 19,
-      beatMs: 2 * BEAT_MS,
-      stockEvery: 1,
-      isOnBothChainsAtOnce: true,
+      samples: 32,
+      beatMs: BEAT_MS,
+      stockEvery: 2,
       roundTrips: { solana: 2, evm: 3 },
       prepare: (order) => signAhead({ ...order, amount: USDC }),
     });
@@ -128,15 +133,14 @@ export const confirmed: Part = {
 };
 
 /** The Solana client reads the chain before it signs. Here that is timed, so it too must be a wire away. */
-function acrossTheWire(chain: Chain, payers: readonly Payer[]): Payer[] {
-  if (chain.family !== "solana") return [...payers];
-  const rpcUrl = chain.wires[0].url;
-  const moved = new Map(
-    payers.map((payer) => {
-      const signer = payer.signer as ConstructorParameters<typeof ExactSvmScheme>[0];
-      return [payer, { ...payer, scheme: new ExactSvmScheme(signer, { rpcUrl }) }];
-    }),
-  );
+function acrossTheWire(chain: Chain, payers: readonly LocalPayer[]): Payer[] {
+  const move = (payer: LocalPayer): Payer => {
+    const { signer } = payer;
+    if (!("secretKey" in signer)) return payer;
+    return { ...payer, scheme: new ExactSvmScheme(signer, { rpcUrl: chain.wires[0].url }) };
+  };
+  // An agent keeps one client, with what it has cached.
+  const moved = new Map(payers.map((payer) => [payer, move(payer)]));
   return payers.map((payer) => moved.get(payer) ?? payer);
 }
 
@@ -153,8 +157,8 @@ export const purchase: Part = {
         return bought.isServed ? { ms: bought.servedMs, fault: undefined } : { ms: 0, fault: bought.reason };
       });
     };
-    const roundTrips = { solana: 3, evm: 3 };
-    const finishes = await runRace(bench, { samples: 24, beatMs: BEAT_MS, stockEvery: 2, roundTrips, prepare });
+    const floor = { roundTrips: { solana: 3, evm: 3 }, freshRoundTrips: { solana: 1, evm: 0 } };
+    const finishes = await runRace(bench, { samples: 24, beatMs: BEAT_MS, stockEvery: 2, ...floor, prepare });
     return { table: tabulate(finishes, (finish) => fasterBy(4, finish)) };
   },
 };
