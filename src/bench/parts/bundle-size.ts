@@ -1,10 +1,7 @@
-import { execFile } from "node:child_process";
 import { readFile } from "node:fs/promises";
-import { createRequire } from "node:module";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
-import { OFFLINE_ENVIRONMENT } from "../../sandbox/runtime/bundle.ts";
+import { openWrangler, PROJECT_CONFIG, readPortableConfig } from "../../sandbox/runtime/wrangler.ts";
 import { makeTemporaryDirectory } from "../../sandbox/system/tether.ts";
 import type { Part } from "../part.ts";
 import { figure, inMs, judge } from "../report/table.ts";
@@ -17,15 +14,8 @@ const MOST_START_MS = 1000;
 async function profileStartMs(): Promise<number> {
   await using stack = new AsyncDisposableStack();
   const { path } = stack.adopt(await makeTemporaryDirectory("startup"), (directory) => directory.remove());
-  const wrangler = createRequire(import.meta.url).resolve("wrangler");
-  const { stdout } = await promisify(execFile)(
-    process.execPath,
-    [wrangler, "check", "startup", "--outfile", join(path, "startup.cpuprofile")],
-    {
-      cwd: new URL("../../..", import.meta.url),
-      env: { ...process.env, ...OFFLINE_ENVIRONMENT, NO_COLOR: "1", WRANGLER_LOG_PATH: join(path, "wrangler.log") },
-    },
-  );
+  const wrangler = await openWrangler(await readPortableConfig(PROJECT_CONFIG), path);
+  const stdout = await wrangler(["check", "startup", "--outfile", join(path, "startup.cpuprofile")]);
   const activeMs = /Active: ([\d.]+) ms/.exec(stdout)?.[1];
   if (!activeMs) throw new Error(`wrangler gave no start-up time:\n${stdout}`);
   return Number(activeMs);
