@@ -39,7 +39,7 @@ async function enter(task: Task, chain: Chain, intent: IntentRow, hash: string, 
   const proof = await findProof(task.db, chain, hash, demand);
   if (proof.kind !== "proof")
     return proof.kind === "rejected" && !isTransientProofReason(proof.reason) && proof.reason !== "no_meta";
-  const screening = await screen(task, chain.network, [proof.payer, payTo]);
+  const screening = await screen(task, chain.network, [...proof.senders, payTo]);
   if (screening?.code === "SCREENING_UNAVAILABLE") return false;
   const presentation = {
     id: newId(),

@@ -83,7 +83,7 @@ export async function checkProof(
     );
     if (!verdicts.includes(true)) return rejected("signature_invalid");
   }
-  const screening = await screen(call, network, [found.payer, terms.payTo]);
+  const screening = await screen(call, network, [...found.senders, terms.payTo]);
   if (screening?.code === "SCREENING_UNAVAILABLE") throw new ApiError(screening.code, screening);
   return { ...found, nonce, screening };
 }

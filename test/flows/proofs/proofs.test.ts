@@ -1,9 +1,12 @@
 import { getBase58Decoder, signBytes } from "@solana/kit";
+import { Keypair } from "@solana/web3.js";
 import { afterAll, describe, expect, test } from "vitest";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { createApi } from "../../support/api.ts";
 import { submitAsStranger } from "../../support/authorization.ts";
 import { payFirst, proofOf } from "../../support/pay-first.ts";
 import { CENT, FAMILIES, openTill, times, USDC, withoutBlocks } from "../../support/till.ts";
+import { serialise, tokenInstruction } from "../../support/web3-payment.ts";
 
 const sandbox = await startSandbox({ networks: FAMILIES, blockTimeMs: 500 });
 afterAll(sandbox.stop);
@@ -93,6 +96,13 @@ describe.each(FAMILIES)("on %s", (name) => {
     expect(await till.rows()).toEqual([]);
   });
 
+  test("a transfer of more than the books can count is no proof", async () => {
+    const till = await openTill(sandbox, chain);
+    const amount = chain.family === "evm" ? 10n ** 30n : 2n ** 60n;
+    const hash = await payFirst(chain, await chain.newPayer(amount), { to: till.payTo, amount });
+    await expectRejected(till, proofOf(chain, hash, { payTo: till.payTo, amount: CENT }), "transfer_not_found");
+  });
+
   test("a proof waits for minConfirmations, and is good only while it is young", async () => {
     const { till, proof } = await paid(chain);
     await expectRejected(till, proof({ extra: { minConfirmations: 120 } }), "insufficient_confirmations");
@@ -170,6 +180,33 @@ test("on Solana, a transaction whose node kept no record of it is no_meta", asyn
   );
   await expectRejected(till, proof(), "no_meta");
   rule.clear();
+});
+
+test("on Solana, a listed sender is refused beside a larger transfer of someone else's", async () => {
+  const chain = sandbox.chain("solana-devnet");
+  const till = await openTill(sandbox, chain);
+  const [listed, other] = await times(2, () => chain.newPayer(USDC));
+  sandbox.sanctions.publish([listed.address, (await chain.newPayer(0n)).address]);
+  expect((await createApi(sandbox.url, sandbox.adminToken).post("/admin/sanctions/refresh")).status).toBe(200);
+  const move = async ({ address }, to, amount) =>
+    tokenInstruction({
+      source: await chain.tokenAccountOf(address),
+      mint: chain.network.usdc,
+      destination: await chain.tokenAccountOf(to),
+      authority: address,
+      amount,
+    });
+  await chain.setGasBalance(other.address, 10n ** 9n);
+  const transaction = serialise({
+    feePayer: other.address,
+    blockhash: (await chain.rpc("getLatestBlockhash", [{ commitment: "confirmed" }])).value.blockhash,
+    instructions: [await move(listed, till.payTo, CENT), await move(other, await chain.newWallet(), USDC)],
+    signers: [listed, other].map(({ signer }) => Keypair.fromSecretKey(signer.secretKey)),
+  });
+  const hash = await chain.rpc("sendTransaction", [transaction, { encoding: "base64", skipPreflight: true }]);
+  await chain.mine(2);
+  expect((await till.api.settle(proofOf(chain, hash, { payTo: till.payTo, amount: CENT }))).status).toBe(451);
+  expect(await till.rows()).toMatchObject([{ flag: "refused" }]);
 });
 
 test("on EVM, an authorization is one payment whether it is proved or settled, and whoever submits it", async () => {

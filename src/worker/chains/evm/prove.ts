@@ -61,6 +61,7 @@ export async function prove(
     kind: "proof",
     hash,
     payer,
+    senders: [payer],
     claimKey: payment.nonce ? claimKeyOf(network, payer, payment.nonce) : `${network.id}:${hash}`,
     amount: payment.amount,
     height: receipt.blockNumber,

@@ -10,6 +10,8 @@ import type { SolanaSetup } from "./plan.ts";
 import { creditOf, readLanded } from "./read-landed.ts";
 
 const BASE58 = /^[1-9A-HJ-NP-Za-km-z]{64,88}$/;
+const SIGNATURES_A_PAGE = 1000;
+const MAX_PAGES = 10;
 const Signatures = z.array(z.object({ signature: z.string(), err: z.unknown() }));
 
 export async function prove(
@@ -32,7 +34,8 @@ export async function prove(
   if (setup.feePayers.holds(wire.readMessage()?.staticAccounts[0] ?? "")) return rejected("tx_already_used");
 
   const debits = changes.filter((change) => change.amount < 0n && change.owner !== demand.payTo);
-  const payer = debits.toSorted((a, b) => Number(a.amount - b.amount))[0]?.owner;
+  const senders = debits.toSorted((a, b) => Number(a.amount - b.amount)).flatMap(({ owner }) => owner ?? []);
+  const [payer] = senders;
   const amount = creditOf(changes, await tokenAccountOf(demand.payTo, usdc));
   if (!payer) return rejected("transfer_not_found");
   if (amount <= 0n) return rejected("wrong_recipient");
@@ -45,6 +48,7 @@ export async function prove(
     kind: "proof",
     hash,
     payer,
+    senders,
     claimKey,
     amount,
     height: slot,
@@ -63,8 +67,13 @@ export async function isSignedBy(payer: string, message: string, signature: stri
 
 /** The transactions that name an address and did not fail, since `after`, oldest first. */
 export async function findByReference(endpoint: Endpoint, reference: string, after: string | null): Promise<string[]> {
-  const options = { commitment: "confirmed", until: after ?? undefined };
-  const found = await endpoint.call("getSignaturesForAddress", [reference, options], Signatures);
+  const options = { commitment: "confirmed", until: after ?? undefined, limit: SIGNATURES_A_PAGE };
+  const found: z.output<typeof Signatures> = [];
+  // A node gives the newest first, and anyone can name the address, so the payment may be pages back.
+  for (let pages = 0; pages < MAX_PAGES && found.length === pages * SIGNATURES_A_PAGE; pages += 1) {
+    const page = { ...options, before: found.at(-1)?.signature };
+    found.push(...(await endpoint.call("getSignaturesForAddress", [reference, page], Signatures)));
+  }
   return found
     .filter(({ err }) => !err)
     .map(({ signature }) => signature)
