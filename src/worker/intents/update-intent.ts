@@ -16,6 +16,8 @@ const SCAN_GAP_MS = SECOND_MS;
 /** The cron looks for late money this long after a link's expiry. Opening the link looks for it at any time. */
 const AFTERLIFE_MS = 7 * DAY_MS;
 const INTENTS_A_RUN = 100;
+/** A run has six connections. A call that waits for one uses up its timeout, and its endpoint gets the blame. */
+const INTENTS_AT_ONCE = 4;
 
 export async function findIntent(db: Database, id: string): Promise<IntentRow> {
   return firstOr("PAYMENT_INTENT_NOT_FOUND", await db.select().from(paymentIntents).where(eq(paymentIntents.id, id)));
@@ -54,6 +56,9 @@ export async function updateIntent(task: Task, intent: IntentRow): Promise<Inten
     .returning();
   if (!current) return intent;
   const isScanned = await attempt("look for Solana Pay transfers", () => scanReference(task, current));
+  // The next regular scan may be half a day off, and a transfer can be booked for only a day.
+  if (!isScanned && dueAtMs !== null)
+    await task.db.update(paymentIntents).set({ dueAtMs: nowMs }).where(eq(paymentIntents.id, intent.id));
   // Only after a whole scan, since a transfer that was made in time still counts. An outage delays that by an hour at most.
   if (isOverdue && (isScanned || nowMs > intent.expiresAtMs + HOUR_MS)) await endIntent(task, current, "expired");
   return findIntent(task.db, intent.id);
@@ -67,6 +72,10 @@ export async function updateDueIntents(task: Task): Promise<number> {
     .where(lte(dueAtMs, Date.now()))
     .orderBy(dueAtMs)
     .limit(INTENTS_A_RUN);
-  await finishAll(due.map((intent) => updateIntent(task, intent)));
+  const queue = [...due];
+  const drain = async (): Promise<void> => {
+    for (let next = queue.shift(); next; next = queue.shift()) await updateIntent(task, next);
+  };
+  await finishAll(Array.from({ length: INTENTS_AT_ONCE }, drain));
   return due.length;
 }

@@ -1,3 +1,4 @@
+import { setTimeout } from "node:timers/promises";
 import { wrapFetchWithPayment, x402Client } from "@x402/fetch";
 import { afterAll, describe, expect, test } from "vitest";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
@@ -161,6 +162,59 @@ describe("by Solana Pay", () => {
     await link.expireAt(Date.now());
     await sandbox.worker.runCron();
     expect(await link.types()).toContain("payment_intent.succeeded");
+  });
+
+  test("a scan that meets an outage is repeated at the cron's next run, however old the link is", async () => {
+    const link = await openLink(chain);
+    const { send } = await scanCode(link);
+    await link.cancel();
+    const hash = await send();
+    const change = (fields) => sandbox.worker.sql(`update payment_intents set ${fields} where id = ?`, link.intent.id);
+    await change("created_at_ms = 0, due_at_ms = 0, scanned_at_ms = 0");
+    const outage = chain.wires[0].inject("http-500", { method: "getSignaturesForAddress" });
+    await sandbox.worker.runCron();
+    outage.clear();
+    await change("scanned_at_ms = 0");
+    await sandbox.worker.runCron();
+    expect((await link.till.api.status(hash)).body.flag).toBe("late");
+  });
+
+  test("a transfer is found behind a full page of newer transactions", async () => {
+    const link = await openLink(chain);
+    const { url, send } = await scanCode(link);
+    const payment = { signature: await send(), err: null };
+    const failed = Array.from({ length: 1000 }, (_, index) => ({ signature: `failed-${index}`, err: "AccountInUse" }));
+    const rule = chain.wires[0].inject(
+      ({ params: [reference, { before }] }, forward) =>
+        reference === url.searchParams.get("reference")
+          ? { result: before === "failed-999" ? [payment] : failed }
+          : forward(),
+      { method: "getSignaturesForAddress" },
+    );
+    await link.expireAt(Date.now());
+    await sandbox.worker.runCron();
+    rule.clear();
+    expect(await link.types()).toContain("payment_intent.succeeded");
+  });
+
+  test("the cron scans links within the six connections that a run has", async () => {
+    const { till } = await openLink(chain);
+    await times(12, () => till.api.post("/v1/payment-intents", { amount: "1000" }));
+    const calls = { open: 0, most: 0, all: 0 };
+    const rule = chain.wires[0].inject(
+      async (_call, forward) => {
+        calls.all += 1;
+        calls.most = Math.max(calls.most, ++calls.open);
+        await setTimeout(200);
+        calls.open -= 1;
+        return forward();
+      },
+      { method: "getSignaturesForAddress" },
+    );
+    await sandbox.worker.runCron();
+    rule.clear();
+    expect(calls.all).toBeGreaterThan(12);
+    expect(calls.most).toBeLessThanOrEqual(6);
   });
 
   test("money that arrives late is recorded and flagged, so that it can be refunded", async () => {
