@@ -92,6 +92,23 @@ test("a vault of an allowed program pays, never optimistically", async () => {
   expect((await till.settle(payment)).errorReason).toBe("duplicate_settlement");
 });
 
+test("the vault is the one that makes the payment, whatever smaller transfer comes first", async () => {
+  const { till, vault, payment } = await payFromVault(CENT);
+  const source = await chain.tokenAccountOf(await chain.newWallet());
+  wire.inject(
+    async (_call, forward) => {
+      const reply = await forward();
+      const [{ instructions }] = reply.result.value.innerInstructions;
+      const first = structuredClone(instructions.find(({ parsed }) => parsed?.type === "transferChecked"));
+      Object.assign(first.parsed.info, { source, tokenAmount: { amount: "0" } });
+      instructions.unshift(first);
+      return reply;
+    },
+    { method: "simulateTransaction" },
+  );
+  expect((await till.api.verify(payment)).body).toEqual({ isValid: true, payer: vault });
+});
+
 test.each([
   ["pays too little", [CENT - 1n], "invalid_exact_svm_smart_wallet_transfer_mismatch"],
   ["pays too much", [CENT + 1n], "invalid_exact_svm_payload_amount_mismatch"],

@@ -22,7 +22,7 @@ import { creditOf, readLanded } from "./read-landed.ts";
 const InnerTransfer = z.object({
   parsed: z.object({
     type: z.literal("transferChecked"),
-    info: z.object({ source: z.string(), destination: z.string() }),
+    info: z.object({ source: z.string(), destination: z.string(), tokenAmount: z.object({ amount: z.string() }) }),
   }),
 });
 
@@ -126,7 +126,10 @@ export async function findWalletSource(
   const transfers = inner.flatMap(({ instructions }) =>
     instructions.flatMap((each) => InnerTransfer.safeParse(each).data?.parsed.info ?? []),
   );
-  const source = transfers.find(({ destination }) => destination === plan.destination)?.source;
+  // By its amount too: a smaller transfer beside the payment may come from anyone.
+  const source = transfers.find(
+    ({ destination, tokenAmount }) => destination === plan.destination && tokenAmount.amount === String(plan.amount),
+  )?.source;
   return fault ?? source ?? invalid("invalid_exact_svm_smart_wallet_no_transfer_in_simulation");
 }
 
