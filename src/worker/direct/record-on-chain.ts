@@ -28,8 +28,10 @@ export async function recordOnChain(env: Env): Promise<number> {
 /** Only one record can hold a nonce. So a payment that stays with its nonce until someone holds it is recorded once. */
 async function record(env: Env, db: Database, payment: TransactionRow, tried: string | null): Promise<boolean> {
   const { id, merchantId, txHash } = payment;
-  const { program } = openProgram(env, payment.chainId);
   const own = eq(unrecordedPayments.transactionId, id);
+  // To the back of the queue first, so that one that always fails holds up no other.
+  await db.update(unrecordedPayments).set({ triedAtMs: Date.now() }).where(own);
+  const { program } = openProgram(env, payment.chainId);
   let holder = tried === null ? undefined : await program.recordedAt(BigInt(tried));
   if (holder !== txHash) {
     const nonce =
@@ -37,7 +39,7 @@ async function record(env: Env, db: Database, payment: TransactionRow, tried: st
     const isUnchanged = tried === null ? isNull(unrecordedPayments.nonce) : eq(unrecordedPayments.nonce, tried);
     const taken = await db
       .update(unrecordedPayments)
-      .set({ nonce: String(nonce), triedAtMs: Date.now() })
+      .set({ nonce: String(nonce) })
       .where(and(own, isUnchanged))
       .returning();
     if (taken.length === 0) return false;

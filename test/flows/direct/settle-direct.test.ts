@@ -170,6 +170,21 @@ test("an agent that is paused after preparing cannot submit", async () => {
   expect(await submit(payer, body)).toMatchObject({ status: 403, body: { code: "AGENT_PAUSED" } });
 });
 
+test("an authority that can pay the fee but not the rent is our outage, and shows as out of gas", async () => {
+  const payer = await chain.newPayer(USDC);
+  const { body } = await prepare(payer);
+  await chain.setGasBalance(authority.address, 2_000_000n);
+  // What the system program says when an account cannot be funded.
+  const value = { err: { InstructionError: [0, { Custom: 1 }] } };
+  const rule = wire.inject(() => ({ result: { context: { slot: 1 }, value } }), { method: "simulateTransaction" });
+  const [reply, signers] = [await submit(payer, body), await operator.get("/admin/signers")];
+  rule.clear();
+  await chain.setGasBalance(authority.address, 10n ** 10n);
+  expect(reply).toMatchObject({ status: 503, body: { cause: "signer_out_of_gas" } });
+  expect(signers.body.items).toContainEqual(expect.objectContaining({ address: authority.address, hasGas: false }));
+  expect((await submit(payer, body)).body.success).toBe(true);
+});
+
 test.each([
   [{ network: "eip155:8453" }, 400, "Direct settlement only supports Solana networks"],
   [{ merchantId: crypto.randomUUID() }, 404, "Merchant not found"],
@@ -212,6 +227,18 @@ test("the recorder writes each confirmed x402 payment above the amount once, thr
     enabled: true,
     lastError: null,
   });
+});
+
+test("a payment that cannot be recorded holds up no other", async () => {
+  const payer = await chain.newPayer(10n * USDC);
+  const { transaction } = await shop.settle(await shop.bill(payer, 2n * USDC));
+  // Its network has been turned off since.
+  await sandbox.worker.sql("update transactions set chain_id = 'solana:off' where tx_hash = ?", transaction);
+  await sandbox.worker.sql("update unrecorded_payments set tried_at_ms = -1");
+  await shop.settle(await shop.bill(payer, 3n * USDC));
+  await sandbox.worker.runCron();
+  await sandbox.worker.runCron();
+  expect(program.calls.at(-1).data.amount.toString()).toBe("3000000");
 });
 
 test("without ANCHOR_PROGRAM_ID there is no direct settlement, and no recorder", async () => {

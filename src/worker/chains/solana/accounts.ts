@@ -33,6 +33,17 @@ export async function readAccounts(
   return { slot: context.slot, accounts: value };
 }
 
+const Lamports = inContext(
+  z
+    .number()
+    .nonnegative()
+    .transform((lamports) => BigInt(Math.floor(lamports))),
+);
+
+export async function readLamports(endpoint: Endpoint, account: string): Promise<bigint> {
+  return (await endpoint.call("getBalance", [account, { commitment: "confirmed" }], Lamports)).value;
+}
+
 /** What a token account holds, or undefined if it is none. */
 export function tokenAmount(account: Account | null | undefined): bigint | undefined {
   const isTokenAccount = account?.owner === TOKEN_PROGRAM_ADDRESS && account.data.length === TOKEN_ACCOUNT_BYTES;

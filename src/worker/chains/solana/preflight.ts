@@ -5,7 +5,7 @@ import { type Invalid, invalid, type Unavailable, unavailable } from "../chain.t
 import { type Endpoint, NodeError } from "../endpoint.ts";
 import type { Reception } from "../offer.ts";
 import type { Rpc } from "../rpc.ts";
-import { inContext, readAccounts, tokenAmount } from "./accounts.ts";
+import { inContext, readAccounts, readLamports, tokenAmount } from "./accounts.ts";
 import type { Plan } from "./plan.ts";
 
 export const SLOT_MS = 400;
@@ -85,6 +85,12 @@ export async function explain(rpc: Rpc, plan: Plan, failure: TransactionError): 
   if (failure === "BlockhashNotFound") {
     const isCurrent = await attempt("ask for a node's health", () => rpc.ask(requireCurrent));
     return isCurrent ? invalid("invalid_exact_svm_blockhash_expired") : unavailable("rpc_unreachable");
+  }
+  // Rent is taken inside the instruction, so a fee payer that lacks it looks like a payment that fails.
+  if (plan.rentLamports > 0n) {
+    const lamports = await attempt("read a gas balance", () => rpc.ask((node) => readLamports(node, plan.feePayer)));
+    if (lamports === undefined) return unavailable("rpc_unreachable");
+    if (lamports < plan.feeLamports + plan.rentLamports) return unavailable("signer_out_of_gas");
   }
   const inTransfer = InstructionError.safeParse(failure).data?.InstructionError[0] === plan.transferIndex;
   const read = inTransfer

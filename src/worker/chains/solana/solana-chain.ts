@@ -1,15 +1,15 @@
 import { getBase58Decoder } from "@solana/kit";
-import { z } from "zod";
 import { SECOND_MS } from "../../core/time.ts";
 import { askForProof } from "../ask-for-proof.ts";
 import { type Chain, unavailable } from "../chain.ts";
 import { offer } from "../offer.ts";
-import { inContext, readAccounts, tokenAccountOf, tokenAmount } from "./accounts.ts";
+import { readAccounts, readLamports, tokenAccountOf, tokenAmount } from "./accounts.ts";
 import { check } from "./check.ts";
 import { MAX_FEE_LAMPORTS } from "./check-shape.ts";
 import { decode } from "./decode.ts";
 import type { Body, Plan, SolanaSetup, State } from "./plan.ts";
 import { explain, SLOT_MS, send } from "./preflight.ts";
+import { RECORD_RENT_LAMPORTS } from "./program/layout.ts";
 import { findByReference, isSignedBy, prove } from "./prove.ts";
 import { confirmByBalances } from "./smart-wallet.ts";
 import { allowanceOf } from "./spending-limit.ts";
@@ -18,12 +18,6 @@ import { Wire } from "./wire.ts";
 
 /** An account may not fall below its rent exemption. */
 const MIN_LAMPORTS = 890_880n + MAX_FEE_LAMPORTS;
-const Lamports = inContext(
-  z
-    .number()
-    .nonnegative()
-    .transform((lamports) => BigInt(Math.floor(lamports))),
-);
 
 export function solanaChain(setup: SolanaSetup): Chain<Body, Plan, State> {
   const { network, rpc, feePayers } = setup;
@@ -76,10 +70,10 @@ export function solanaChain(setup: SolanaSetup): Chain<Body, Plan, State> {
     inspectSigners: () =>
       Promise.all(
         feePayers.everyAddress().map(async (address) => {
-          const { value } = await rpc.ask((node) =>
-            node.call("getBalance", [address, { commitment: "confirmed" }], Lamports),
-          );
-          return { address, balance: value, hasGas: value >= MIN_LAMPORTS, backlog: null };
+          const balance = await rpc.ask((node) => readLamports(node, address));
+          // The program's authority also pays for a record each time.
+          const rent = feePayers.addresses().includes(address) ? 0n : RECORD_RENT_LAMPORTS;
+          return { address, balance, hasGas: balance >= MIN_LAMPORTS + rent, backlog: null };
         }),
       ),
 
