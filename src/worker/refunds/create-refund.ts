@@ -70,7 +70,7 @@ export async function createRefund(
   const left = await readLeft();
   const amount = Number(request.amount ?? left);
   // The last of a payment can always go back, however little it is.
-  const dust = amount !== left && checkMinimum(BigInt(amount), settings);
+  const dust = amount < left && checkMinimum(BigInt(amount), settings);
   if (dust) throw invalidField(["amount"], dust.message);
 
   const nowMs = Date.now();

@@ -69,7 +69,11 @@ describe.each(FAMILIES)("on %s", (name) => {
     expect((await till.api.get(`/v1/transactions/${id}`)).body.refundedAmount).toBe("1000000");
     expect((await till.api.get(`/v1/refunds?transactionId=${id}`)).body.total).toBe(2);
     expect((await till.api.get("/v1/agents")).body.total).toBe(1);
-    for (const reply of [await start(), await till.api.post("/v1/refunds", { transactionId: part.id })]) {
+    for (const reply of [
+      await start(),
+      await start(1n),
+      await till.api.post("/v1/refunds", { transactionId: part.id }),
+    ]) {
       expect(reply).toMatchObject({ status: 400, body: { code: "REFUND_NOT_ALLOWED", refundable: "0" } });
     }
   });
