@@ -3,19 +3,23 @@ import { z } from "zod";
 import type { Agent, AgentQuery, CreateAgent, UpdateAgent } from "../contract/agents.ts";
 import type { Analytics, AnalyticsQuery } from "../contract/analytics.ts";
 import type { AuditEntry } from "../contract/audit.ts";
+import { type PreparedSettlement, type PrepareSettlement, SubmittedSettlement } from "../contract/direct.ts";
 import type { EventQuery, MerchantEvent } from "../contract/events.ts";
+import type { CreatePaymentIntent, PaymentIntent, PaymentIntentQuery } from "../contract/intents.ts";
 import type { ApiKey, CreatedKey, CreateKey } from "../contract/keys.ts";
 import type { Merchant, UpdateProfile } from "../contract/merchants.ts";
 import type { Health, Metrics } from "../contract/operations.ts";
 import type { PageQuery } from "../contract/pages.ts";
 import { SettleReply, type SupportedReply, VerifyReply } from "../contract/payments.ts";
 import type { CreatePaywall, Paywall, PaywallQuery, UpdatePaywall } from "../contract/paywalls.ts";
+import { type CreateRefund, type Refund, type RefundQuery, SubmittedRefund } from "../contract/refunds.ts";
 import type { ExportQuery, Transaction, TransactionQuery } from "../contract/transactions.ts";
 import type { Delivery, DeliveryQuery, RetryReply, WebhookSecret } from "../contract/webhooks.ts";
 import { toError } from "./error.ts";
 import { exportCsv } from "./export-csv.ts";
 import { createFacilitator } from "./facilitator.ts";
 import { type Filters, route } from "./route.ts";
+import { type RefundSigner, sendRefund } from "./send-refund.ts";
 import { type CallOptions, type List, parseBody, readChecked, Transport } from "./transport.ts";
 
 export interface FareboxOptions extends CallOptions {
@@ -51,6 +55,22 @@ export function getHealth(api: Transport): Promise<Health> {
   });
 }
 
+/** Posts to a route that settles, and again while the answer is `settlement_pending`. */
+function present<Reply extends SettleReply>(
+  api: Transport,
+  path: string,
+  body: object,
+  schema: z.ZodType<Reply>,
+): Promise<Reply> {
+  return api.send<Reply>({
+    method: "POST",
+    path,
+    body,
+    read: readChecked(schema),
+    isUnfinished: (reply) => reply.errorReason === "settlement_pending",
+  });
+}
+
 /** The API, as one merchant's key sees it. */
 export class Farebox {
   readonly #options: FareboxOptions;
@@ -79,13 +99,7 @@ export class Farebox {
 
   /** An invalid payment is a reply with `success: false`. A refusal, as by an agent's limit, is thrown. */
   settle(payment: Payment): Promise<SettleReply> {
-    return this.#api.send<SettleReply>({
-      method: "POST",
-      path: "/v1/settle",
-      body: payment,
-      read: readChecked(SettleReply),
-      isUnfinished: (reply) => reply.errorReason === "settlement_pending",
-    });
+    return present(this.#api, "/v1/settle", payment, SettleReply);
   }
 
   status(txHash: string): Promise<Transaction> {
@@ -105,6 +119,31 @@ export class Farebox {
     get: (id: string): Promise<Transaction> => this.#api.get(route`/v1/transactions/${id}`),
     export: (query?: Filters<z.input<typeof ExportQuery>>): Promise<AsyncIterable<Uint8Array>> =>
       exportCsv(this.#api, "/v1/transactions/export", query),
+  };
+
+  readonly directSettlements = {
+    prepare: (fields: PrepareSettlement): Promise<PreparedSettlement> => this.#api.post("/v1/settle-direct", fields),
+    /** `transaction` is the prepared one with the agent's signature, in base64. */
+    submit: (id: string, transaction: string): Promise<SubmittedSettlement> =>
+      present(this.#api, route`/v1/settle-direct/${id}/submit`, { transaction }, SubmittedSettlement),
+  };
+
+  readonly paymentIntents = {
+    list: (query?: PaymentIntentQuery): List<PaymentIntent> => this.#api.list("/v1/payment-intents", query),
+    get: (id: string): Promise<PaymentIntent> => this.#api.get(route`/v1/payment-intents/${id}`),
+    create: (fields: CreatePaymentIntent): Promise<PaymentIntent> => this.#api.post("/v1/payment-intents", fields),
+    cancel: (id: string): Promise<PaymentIntent> => this.#api.post(route`/v1/payment-intents/${id}/cancel`),
+  };
+
+  readonly refunds = {
+    /** Creates, signs and submits a refund, and gives it `confirmed` or `pending`. One that is not sent is cancelled. */
+    send: (fields: CreateRefund, signer: RefundSigner): Promise<Refund> => sendRefund(this.refunds, fields, signer),
+    list: (query?: RefundQuery): List<Refund> => this.#api.list("/v1/refunds", query),
+    get: (id: string): Promise<Refund> => this.#api.get(route`/v1/refunds/${id}`),
+    create: (fields: CreateRefund): Promise<Refund> => this.#api.post("/v1/refunds", fields),
+    submit: (id: string, paymentPayload: object): Promise<SubmittedRefund> =>
+      present(this.#api, route`/v1/refunds/${id}/submit`, { paymentPayload }, SubmittedRefund),
+    cancel: (id: string): Promise<Refund> => this.#api.post(route`/v1/refunds/${id}/cancel`),
   };
 
   readonly agents = {

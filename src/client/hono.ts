@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from "hono";
 import type { Farebox } from "./farebox.ts";
 import { LastKnown } from "./paywalls/last-known.ts";
 import { loadGates } from "./paywalls/load-gates.ts";
-import type { Scheme } from "./paywalls/schemes.ts";
+import { readOffering, type Scheme } from "./paywalls/schemes.ts";
 
 const LOAD_TIMEOUT_MS = 5000;
 
@@ -11,6 +11,15 @@ export interface PaywallOptions {
   readonly refreshMs?: number;
   /** The schemes to offer, in order; `exact` by default. */
   readonly schemes?: readonly Scheme[];
+  /**
+   * Whether a proof must be signed by its payer; `onchain-proof` needs it said. Without, anyone who reads the hash off
+   * the chain can spend it. With, a client that does not sign, as PipRail's does not, pays and is refused.
+   */
+  readonly requireSignature?: boolean;
+  /** How deep a proof's transaction must be, in blocks or slots; the operator's depth for the network by default. */
+  readonly minConfirmations?: number;
+  /** How old a proof's transaction may be; 600 by default. */
+  readonly maxProofAgeSeconds?: number;
   /** Told when the paywalls could not be read. By default it is logged. */
   readonly onError?: (error: unknown) => void;
 }
@@ -25,9 +34,12 @@ function unavailable(context: Context, error: string): Response {
 
 /** Charges for each request that one of the merchant's stored paywalls covers. Mount it once, before the routes. */
 export function paywalls(farebox: Farebox, options: PaywallOptions = {}): MiddlewareHandler {
-  const { refreshMs = 5000, schemes = ["exact"], onError = logError } = options;
+  const { refreshMs = 5000, onError = logError } = options;
+  // With NaN, as from a missing variable, no read would ever be due.
+  if (!(Number.isFinite(refreshMs) && refreshMs >= 0)) throw new TypeError("refreshMs: Expected a number, 0 or more");
+  const offering = readOffering(options);
   const lastKnown = new LastKnown({
-    load: () => loadGates(farebox, schemes, LOAD_TIMEOUT_MS),
+    load: () => loadGates(farebox, offering, LOAD_TIMEOUT_MS),
     onError,
     refreshMs,
     abandonAfterMs: 2 * LOAD_TIMEOUT_MS,

@@ -1,7 +1,9 @@
 export type { Agent, AgentQuery, CreateAgent, UpdateAgent } from "../contract/agents.ts";
 export type { Analytics } from "../contract/analytics.ts";
 export type { AuditEntry } from "../contract/audit.ts";
+export type { PreparedSettlement, PrepareSettlement, SubmittedSettlement } from "../contract/direct.ts";
 export type { EventQuery, MerchantEvent, PaymentEvent, WebhookEvent } from "../contract/events.ts";
+export type { CreatePaymentIntent, IntentStatus, PaymentIntent, PaymentIntentQuery } from "../contract/intents.ts";
 export type { ApiKey, CreatedKey, CreateKey, Scope } from "../contract/keys.ts";
 export type {
   CreatedMerchant,
@@ -14,6 +16,9 @@ export type { Diagnostics, Health, Metrics, Signer } from "../contract/operation
 export type { Page, PageQuery } from "../contract/pages.ts";
 export type { SettleReply, SupportedReply, VerifyReply } from "../contract/payments.ts";
 export type { CreatePaywall, Paywall, PaywallQuery, UpdatePaywall } from "../contract/paywalls.ts";
+export { type ProofReason, proofMessage } from "../contract/proofs.ts";
+export type { CreateRefund, Refund, RefundQuery, RefundStatus, SubmittedRefund } from "../contract/refunds.ts";
+export type { SanctionsList } from "../contract/sanctions.ts";
 export type { Invite } from "../contract/sign-in.ts";
 export type { Transaction, TransactionQuery } from "../contract/transactions.ts";
 export { formatUsdc, parseUsdc } from "../contract/usdc.ts";
@@ -21,5 +26,6 @@ export { type Delivery, type DeliveryQuery, SIGNATURE_HEADER } from "../contract
 export { FareboxError, type FareboxErrorCode } from "./error.ts";
 export { Farebox, type FareboxOptions, type Payment } from "./farebox.ts";
 export { FareboxOperator, type OperatorOptions } from "./operator.ts";
+export { RefundError, type RefundSigner } from "./send-refund.ts";
 export type { CallOptions, List } from "./transport.ts";
 export { verifyWebhook, WebhookError } from "./verify-webhook.ts";

@@ -2,10 +2,14 @@ import type { CreatedKey, CreateKey } from "../contract/keys.ts";
 import type { CreatedMerchant, CreateMerchant, Merchant, UpdateMerchant } from "../contract/merchants.ts";
 import type { Diagnostics, Health, SignerList } from "../contract/operations.ts";
 import type { PageQuery } from "../contract/pages.ts";
+import type { SanctionsList } from "../contract/sanctions.ts";
 import type { Invite } from "../contract/sign-in.ts";
 import { getHealth } from "./farebox.ts";
 import { route } from "./route.ts";
 import { type CallOptions, type List, Transport } from "./transport.ts";
+
+/** A download of the sanctions list may take two minutes. */
+const ONCE_TIMEOUT_MS = 150_000;
 
 export interface OperatorOptions extends CallOptions {
   readonly url: string | undefined;
@@ -20,7 +24,11 @@ export class FareboxOperator {
 
   constructor(options: OperatorOptions) {
     this.#api = new Transport(options.url, options.adminToken, options);
-    this.#once = new Transport(options.url, options.adminToken, { ...options, maxAttempts: 1 });
+    this.#once = new Transport(options.url, options.adminToken, {
+      timeoutMs: ONCE_TIMEOUT_MS,
+      ...options,
+      maxAttempts: 1,
+    });
   }
 
   health(): Promise<Health> {
@@ -35,6 +43,11 @@ export class FareboxOperator {
     return this.#api.get("/admin/signers");
   }
 
+  /** Answers once the new list is in force. */
+  refreshSanctions(): Promise<SanctionsList> {
+    return this.#once.post("/admin/sanctions/refresh");
+  }
+
   readonly merchants = {
     list: (query?: PageQuery): List<Merchant> => this.#api.list("/admin/merchants", query),
     get: (id: string): Promise<Merchant> => this.#api.get(route`/admin/merchants/${id}`),
@@ -42,6 +55,8 @@ export class FareboxOperator {
     update: (id: string, fields: UpdateMerchant): Promise<Merchant> =>
       this.#api.patch(route`/admin/merchants/${id}`, fields),
     invite: (id: string): Promise<Invite> => this.#once.post(route`/admin/merchants/${id}/invites`),
+    registerOnChain: (id: string): Promise<Merchant> =>
+      this.#once.post(route`/admin/merchants/${id}/register-on-chain`),
     createKey: (id: string, fields: CreateKey = {}): Promise<CreatedKey> =>
       this.#once.post(route`/admin/merchants/${id}/keys`, fields),
   };

@@ -8,9 +8,9 @@ export function backoffMs(attempt: number, baseMs: number, random: number): numb
   return Math.min(baseMs * 2 ** (attempt - 1), MAX_WAIT_MS) + (random * baseMs) / 2;
 }
 
-/** A paused agent or a daily cap is `retryable` too, but waits on a person or on midnight. */
-export function passesSoon({ retryable, status, retryAfterMs = 0 }: FareboxError): boolean {
-  return retryable && status !== 403 && retryAfterMs <= MAX_WAIT_MS;
+/** Also `retryable` are a paused agent and a daily cap, which wait for long, and a taken nonce, which needs a new body. */
+export function passesSoon({ code, retryable, status, retryAfterMs = 0 }: FareboxError): boolean {
+  return retryable && status !== 403 && code !== "SETTLEMENT_NONCE_TAKEN" && retryAfterMs <= MAX_WAIT_MS;
 }
 
 export function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {

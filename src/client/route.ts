@@ -2,7 +2,7 @@
 export type Filters<Query> = {
   readonly [Name in keyof Query]:
     | Query[Name]
-    | (Name extends "since" | "until" ? Date : Name extends "active" ? boolean : never);
+    | (Name extends "since" | "until" ? Date : Name extends "active" ? boolean : Name extends "flagged" ? true : never);
 };
 
 /** A template tag that keeps each value inside its own segment of the path. */

@@ -1,5 +1,5 @@
 // Type-checked against the installed package. Each expected error shows that a type did not decay to `any`.
-import { Farebox, FareboxError, verifyWebhook } from "@farebox/client";
+import { Farebox, FareboxError, type Refund, type RefundSigner, verifyWebhook } from "@farebox/client";
 
 const farebox = new Farebox({ url: process.env.FAREBOX_URL, apiKey: process.env.FAREBOX_API_KEY });
 
@@ -20,6 +20,13 @@ export async function readHash(body: string, signature: string): Promise<string 
   // @ts-expect-error Only a payment's event has a transaction.
   event.transaction;
   return event.event === "payment.confirmed" ? event.transaction.txHash : undefined;
+}
+
+export async function giveBack(transactionId: string, signer: RefundSigner): Promise<Refund> {
+  // @ts-expect-error A private key is no signer.
+  await farebox.refunds.send({ transactionId }, "0x01");
+  await farebox.transactions.list({ flagged: true });
+  return farebox.refunds.send({ transactionId, amount: "1000" }, signer);
 }
 
 export function isPaused(error: unknown): boolean {

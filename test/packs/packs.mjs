@@ -133,7 +133,7 @@ describe("the packs", { concurrency: true, timeout: 600_000 }, () => {
     }
   });
 
-  test("the quick start takes a payment on Node, and the client's Worker takes one on workerd", async () => {
+  test("farebox dev serves the dashboard, and the docs' servers take a payment on Node and on workerd", async () => {
     // Not through npx, so that the command has to find Node 24 by itself.
     const farebox = ["node", join(operator, "node_modules/.bin/farebox")];
     const ready = /sign-up +(\S+).*FAREBOX_URL=(\S+) FAREBOX_API_KEY=(\S+)\n/s;
@@ -144,6 +144,10 @@ describe("the packs", { concurrency: true, timeout: 600_000 }, () => {
       ready,
     );
     assert.equal(new URL(invite).origin, FAREBOX_URL);
+    const page = await (await fetch(invite, { headers: { accept: "text/html" } })).text();
+    const script = await fetch(new URL(/<script[^>]* src="([^"]+)"/.exec(page)[1], invite));
+    assert.match(`${script.status} ${script.headers.get("content-type")}`, /^200 .*javascript/);
+    await script.arrayBuffer();
     const env = { FAREBOX_URL, FAREBOX_API_KEY, PORT: "0" };
     const buy = async (port, network) =>
       JSON.parse(

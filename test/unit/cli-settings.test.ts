@@ -2,7 +2,7 @@ import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { checkSettings, gatherSettings } from "../../src/cli/deploy/gather-settings.ts";
-import { addressesOf } from "../../src/cli/deploy/keys.ts";
+import { addressesOf, authorityOf } from "../../src/cli/deploy/keys.ts";
 import { planKeys } from "../../src/cli/deploy/plan-keys.ts";
 import { parseSettings } from "../../src/cli/settings/parse-settings.ts";
 import { appendSettings, readSettingsFile } from "../../src/cli/settings/settings-file.ts";
@@ -54,6 +54,23 @@ test("a key is kept if the Worker has it, taken if this machine has it, and othe
   expect([kept, Object.keys(made)]).toEqual([["DATA_KEY", "ADMIN_TOKEN"], ["SOLANA_FEE_PAYER_KEYS"]]);
   expect(secrets).toEqual({ RPC_URLS, EVM_RELAYER_KEYS: local.EVM_RELAYER_KEYS, ...made });
   await expect(planKeys({}, [])).rejects.toThrow("RPC_URLS is not set");
+});
+
+test("an empty value turns screening and vaults off, also from the environment", () => {
+  const file = { SANCTIONS_URL: "https://list.invalid", SOLANA_WALLET_PROGRAMS: "", MIN_AMOUNT: "5" };
+  expect(gatherSettings(file, "file", { SANCTIONS_URL: "", MIN_AMOUNT: "" })).toEqual({ ...file, SANCTIONS_URL: "" });
+  expect(gatherSettings({}, "file", {})).toEqual({});
+  expect(() => parseSettings("SANCTIONS_URL=https://list.invalid\nSANCTIONS_URL=")).toThrow(
+    "a second, different value",
+  );
+});
+
+test("the program's settings are refused without what they need", async () => {
+  const program = { RPC_URLS, ANCHOR_PROGRAM_ID: "1".repeat(32) };
+  await expect(planKeys(program, [])).rejects.toThrow("needs ANCHOR_AUTHORITY_KEY");
+  await expect(planKeys({ RPC_URLS, RECORD_ON_CHAIN_ABOVE: "1" }, [])).rejects.toThrow("needs ANCHOR_PROGRAM_ID");
+  expect((await planKeys(program, ["ANCHOR_AUTHORITY_KEY"])).kept).toEqual(["ANCHOR_AUTHORITY_KEY"]);
+  await expect(authorityOf({ ANCHOR_AUTHORITY_KEY: "2".repeat(87) })).rejects.toThrow("not a usable key");
 });
 
 test("regions are counted against the keys only where the keys are known", () => {

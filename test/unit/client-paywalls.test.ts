@@ -1,4 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
+import { paywalls } from "../../src/client/hono.ts";
 import { LastKnown } from "../../src/client/paywalls/last-known.ts";
 import { createMatcher } from "../../src/client/paywalls/match-paywall.ts";
 
@@ -26,7 +27,11 @@ test.for([
     ["POST /a/b", "GET /a", "GET /a/bc", "GET /a/b/c"],
   ],
   ["GET /a/:id", ["GET /a/1", "GET /a/x%2Fy", "GET /a/%zz", "GET /a/%0A", "GET /a/%2e%2e"], ["GET /a", "GET /a/1/2"]],
-  ["GET /a/:id{[0-9]+}", ["GET /a/1"], ["GET /a"]],
+  ["GET /a/:id{[0-9]+}", ["GET /a/1"], ["GET /a", "GET /a/1/2"]],
+  ["GET /a/:path{.+}", ["GET /a/1", "GET /a/1/2"], ["GET /a"]],
+  ["GET /a/:path{\\S+}/b", ["GET /a/1/2/b"], ["GET /a/1"]],
+  ["GET /a/:user-id/{b}/[c]", ["GET /a/1/2/3"], ["GET /a/1/2"]],
+  ["GET /:from-:to/:name.:type", ["GET /a-b/c.d"], ["GET /a-b/c"]],
   ["/a/*", ["GET /a", "PUT /a/", "POST /a/b/c", "GET /a/%ff%0A", "GET /%61/%zz"], ["GET /ab"]],
   ["GET /*.pdf", ["GET /a/b.PDF"], ["GET /a/bxpdf"]],
   ["POST /v1/model:run", ["POST /v1/model%3Arun"], ["POST /v1/model:stop"]],
@@ -35,6 +40,15 @@ test.for([
   ["*", ["GET /", "DELETE /a/b"], []],
 ])("%s covers its spellings and nothing else", ([pattern, covered, free]) => {
   expect([...covered, ...free].filter((request) => priceOf({ [pattern]: "1" }, request))).toEqual(covered);
+});
+
+test.for([
+  [{ schemes: ["exact", "onchain-proof"] }, "requireSignature: Expected true or false"],
+  [{ schemes: ["proof"] }, "schemes.0:"],
+  [{ minConfirmations: 0 }, "minConfirmations:"],
+  [{ refreshMs: Number.NaN }, "refreshMs:"],
+])("the options %j are refused at the start", ([options, message]) => {
+  expect(() => paywalls({}, options)).toThrow(message);
 });
 
 test("the most specific paywall sets the price", () => {

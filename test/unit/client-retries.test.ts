@@ -45,6 +45,7 @@ test.for([
   ["AGENT_PAUSED", {}],
   ["DAILY_LIMIT_EXCEEDED", {}],
   ["INVALID_API_KEY", {}],
+  ["SETTLEMENT_NONCE_TAKEN", { "retry-after": "1" }],
   ["GAS_BUDGET_EXCEEDED", { "retry-after": "3600" }],
 ])("%s is the caller's to deal with", async ([code, headers]) => {
   expect(await play([refusal(code, headers)])).toMatchObject({ outcome: { code }, waitsMs: [] });
@@ -57,6 +58,21 @@ test("a pending settlement is presented again, through a busy payer, a proxy's p
   const { outcome, keys } = await play([refusal("PAYER_BUSY"), pending, page, hang, success]);
   expect([outcome.success, keys.size]).toEqual([true, 1]);
   expect((await play([pending])).outcome).toMatchObject({ errorReason: "settlement_pending", transaction: "0x1" });
+});
+
+test("a refund that is pending is submitted again, and given as pending in the end", async () => {
+  const id = crypto.randomUUID();
+  const times = { expiresAt: new Date().toISOString(), createdAt: new Date().toISOString() };
+  const parties = { chainId: "eip155:8453", fromAddress: "0x1", toAddress: "0x2" };
+  const refund = { id, transactionId: id, amount: "1", reason: null, txHash: "0x1", ...parties, ...times };
+  const created = () => Response.json({ ...refund, paymentRequirements: {} });
+  const sent = { ...refund, status: "pending", paymentRequirements: null };
+  const waiting = settled({ success: false, errorReason: "settlement_pending", refund: sent });
+  const signer = { scheme: "exact", createPaymentPayload: async () => ({}) };
+  const { outcome, waitsMs, keys } = await play([created, waiting], (options) =>
+    new Farebox(options).refunds.send({}, signer),
+  );
+  expect([outcome, waitsMs.length, keys.size]).toEqual([sent, 5, 2]);
 });
 
 test("a signal ends the wait between attempts", async () => {

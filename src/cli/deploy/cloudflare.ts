@@ -91,7 +91,9 @@ export class Cloudflare {
         /^.*Logs were written.*$/m,
         "",
       );
-      const said = Object.values(secrets).reduce((text, secret) => text.replaceAll(secret, "[secret]"), output);
+      const said = Object.values(secrets)
+        .filter(Boolean)
+        .reduce((text, secret) => text.replaceAll(secret, "[secret]"), output);
       throw new Error(`wrangler ${args.slice(0, args[0] === "deploy" ? 1 : 2).join(" ")} failed:\n${said.trim()}`);
     }
   }

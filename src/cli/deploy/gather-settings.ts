@@ -1,5 +1,5 @@
 import { Settings } from "../../contract/settings.ts";
-import type { Values } from "../settings/parse-settings.ts";
+import { takesEmptyValue, type Values } from "../settings/parse-settings.ts";
 
 const NAMES = Object.keys(Settings.in.shape);
 
@@ -28,7 +28,7 @@ export function gatherSettings(file: Values, path: string, env: NodeJS.ProcessEn
     if (given && isKey(name) && file[name] && file[name] !== given) {
       throw new Error(`${name} has one value in the environment and another in ${path}. Remove one`);
     }
-    const value = given || (file[name] ?? given);
+    const value = takesEmptyValue(name) ? (given ?? file[name]) : given || (file[name] ?? given);
     return value === undefined || (value === "" && isSecret(name)) ? [] : [[name, value]];
   });
   return Object.fromEntries(entries);

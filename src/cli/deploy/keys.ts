@@ -29,6 +29,15 @@ async function derive<Key>(name: string, keys: Key[], toAddress: (key: Key) => P
   return Promise.all(keys.map((key, index) => toAddress(key).catch(() => refuse(index))));
 }
 
+async function toSolanaAddress(key: string): Promise<string> {
+  return (await createKeyPairSignerFromBytes(getBase58Encoder().encode(key))).address;
+}
+
+/** The address of the settlement program's authority, if its key is among `values`. Throws as `addressesOf` does. */
+export function authorityOf({ ANCHOR_AUTHORITY_KEY: key }: Values): Promise<string[]> {
+  return derive("ANCHOR_AUTHORITY_KEY", key ? [key] : [], toSolanaAddress);
+}
+
 /** The addresses of the signing keys among `values`. Throws for a key that has the right form and cannot sign. */
 export async function addressesOf(values: Values): Promise<Addresses> {
   const keys = Settings.in.pick({ SOLANA_FEE_PAYER_KEYS: true, EVM_RELAYER_KEYS: true }).parse({
@@ -36,9 +45,7 @@ export async function addressesOf(values: Values): Promise<Addresses> {
     EVM_RELAYER_KEYS: values.EVM_RELAYER_KEYS,
   });
   return {
-    solana: await derive("SOLANA_FEE_PAYER_KEYS", keys.SOLANA_FEE_PAYER_KEYS, async (key) => {
-      return (await createKeyPairSignerFromBytes(getBase58Encoder().encode(key))).address;
-    }),
+    solana: await derive("SOLANA_FEE_PAYER_KEYS", keys.SOLANA_FEE_PAYER_KEYS, toSolanaAddress),
     evm: await derive("EVM_RELAYER_KEYS", keys.EVM_RELAYER_KEYS, async (key) => privateKeyToAddress(key)),
   };
 }

@@ -3,7 +3,7 @@ import { findNetwork, getNetwork, type Network } from "../../contract/networks.t
 import { SupportedReply } from "../../contract/payments.ts";
 import { Settings } from "../../contract/settings.ts";
 import type { Values } from "../settings/parse-settings.ts";
-import { type Addresses, addressesOf } from "./keys.ts";
+import { type Addresses, addressesOf, authorityOf } from "./keys.ts";
 
 const ATTEMPTS = 3;
 
@@ -19,10 +19,20 @@ function toRows(networks: readonly Network[], addresses: Addresses): Funding[] {
   );
 }
 
-/** The addresses of these keys, on each network of these settings. */
+function networksOf({ RPC_URLS }: Values): Network[] {
+  return Object.keys(Settings.in.shape.RPC_URLS.safeParse(RPC_URLS).data ?? {}).map(getNetwork);
+}
+
+/** The addresses of these fee payers and relayers, on each network of these settings. */
 export async function fundingOfSettings(values: Values): Promise<Funding[]> {
-  const urls = Settings.in.shape.RPC_URLS.safeParse(values.RPC_URLS).data ?? {};
-  return toRows(Object.keys(urls).map(getNetwork), await addressesOf(values));
+  return toRows(networksOf(values), await addressesOf(values));
+}
+
+/** Adds the authority among `values`, which pays rent, and which the Worker does not name in public. */
+export async function withAuthority(rows: readonly Funding[], values: Values): Promise<Funding[]> {
+  const networks = new Set([...networksOf(values), ...rows.map(({ network }) => getNetwork(network))]);
+  const added = toRows([...networks], { solana: await authorityOf(values), evm: [] });
+  return [...rows, ...added.filter(({ address }) => !rows.some((row) => row.address === address))];
 }
 
 /** The addresses that the running Worker signs with. Undefined if it does not say, as while its DNS is new. */

@@ -6,8 +6,8 @@ import { appendSettings, readSettingsFile } from "../settings/settings-file.ts";
 import { Cloudflare } from "./cloudflare.ts";
 import { describeWorker } from "./describe-worker.ts";
 import { checkSettings, gatherSettings, isKey, isSecret, pickSettings } from "./gather-settings.ts";
-import { addressesOf } from "./keys.ts";
-import { type Funding, fundingOfSettings, fundingOfWorker } from "./list-funding.ts";
+import { addressesOf, authorityOf } from "./keys.ts";
+import { type Funding, fundingOfSettings, fundingOfWorker, withAuthority } from "./list-funding.ts";
 import { type KeyPlan, planKeys } from "./plan-keys.ts";
 
 export interface DeployOptions {
@@ -47,13 +47,27 @@ function nameKeys({ made, kept, secrets }: KeyPlan): Deployment["keys"] {
   };
 }
 
+/** A variable that a CI job lacks is empty too. */
+function warnOfSettings({ SANCTIONS_URL }: Values): string[] {
+  return SANCTIONS_URL === "" ? ["SANCTIONS_URL is empty, which turns sanctions screening off."] : [];
+}
+
+/** Gives a warning if it cannot. The Worker is live by now, and the file may be a read-only mount. */
+function saveUrl(path: string, url: string): Promise<string | false> {
+  return appendSettings(path, { FAREBOX_URL: url }).then(
+    () => false as const,
+    (error: Error) => `FAREBOX_URL was not saved: ${error.message}`,
+  );
+}
+
 async function rehearse({ local, open }: Run): Promise<Deployment> {
   const plan = await planKeys(local, []);
   const { cloudflare } = await open(pickSettings(local, (name) => !isSecret(name)));
   step("Building the Worker, and applying the migrations to a scratch database");
   await Promise.all([cloudflare.build(), cloudflare.migrate("--local")]);
   // The keys made here are thrown away, so nobody may see an address of theirs and fund it.
-  return { dryRun: true, url: null, keys: nameKeys(plan), fund: await fundingOfSettings(local), warnings: [] };
+  const fund = await withAuthority(await fundingOfSettings(local), local);
+  return { dryRun: true, url: null, keys: nameKeys(plan), fund, warnings: warnOfSettings(local) };
 }
 
 async function release(run: Run): Promise<Deployment> {
@@ -89,7 +103,7 @@ nor in ${settingsPath}. Put it back there. If it is lost, see "A lost key" in do
 async function conclude(run: Run, plan: KeyPlan, workerUrl: string | undefined): Promise<Deployment> {
   const { file, local, settingsPath, domain } = run;
   const url = run.url ?? (domain ? `https://${domain}` : file.FAREBOX_URL || workerUrl);
-  if (url && !file.FAREBOX_URL) await appendSettings(settingsPath, { FAREBOX_URL: url });
+  const unsaved = url && !file.FAREBOX_URL ? await saveUrl(settingsPath, url) : false;
 
   // The Worker's word counts, since this machine's copy of a kept key may not be the key that it uses.
   const live = workerUrl ? await fundingOfWorker(workerUrl) : undefined;
@@ -100,6 +114,9 @@ async function conclude(run: Run, plan: KeyPlan, workerUrl: string | undefined):
   const unused = copies.filter((row) => live?.some(({ network }) => network === row.network) && !isLive(row));
   const uncopied = plan.kept.filter((name) => !(name in local));
   const warnings = [
+    ...warnOfSettings(local),
+    unsaved,
+    isKept("ANCHOR_AUTHORITY_KEY") && "The program's authority needs SOL too. farebox doctor lists its address.",
     !live && "The Worker did not answer yet. In a minute, farebox doctor checks it and lists every address to fund.",
     unused.length > 0 &&
       `The Worker kept its own keys, and does not sign with this machine's. Do not fund ${[...new Set(unused.map(({ address }) => address))].join(" or ")}.`,
@@ -108,7 +125,7 @@ async function conclude(run: Run, plan: KeyPlan, workerUrl: string | undefined):
   ].filter((warning) => warning !== false);
   // The version before this one may still be answering, without the networks that were just added.
   const isNew = (row: Funding): boolean => !live?.some(({ network }) => network === row.network);
-  const fund = [...(live ?? []), ...uploaded.filter(isNew)];
+  const fund = await withAuthority([...(live ?? []), ...uploaded.filter(isNew)], plan.secrets);
   return { dryRun: false, url: url ?? null, keys: nameKeys(plan), fund, warnings };
 }
 
@@ -120,7 +137,7 @@ export async function runDeploy(options: DeployOptions): Promise<Deployment> {
   const file = await readSettingsFile(options.settingsPath, false);
   const local = gatherSettings(file, options.settingsPath, process.env);
   checkSettings(local);
-  await addressesOf(local);
+  await Promise.all([addressesOf(local), authorityOf(local)]);
 
   await using stack = new AsyncDisposableStack();
   const open: Run["open"] = async (vars) => {

@@ -8,7 +8,8 @@ export const doctor: Command = {
   summary: "Check a deployment, and say how to mend each fault",
   help: `Usage: farebox doctor [options]
 
-Checks the settings, each RPC URL's chain, the signers' gas, the migrations and the cron. Exits with 1 on any fault.
+Checks the settings, each RPC URL's chain, the signers' gas, the migrations, the cron and the sanctions list.
+Exits with 1 on any fault.
 
 ${CONNECTION_HELP}`,
 

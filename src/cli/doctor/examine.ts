@@ -84,9 +84,31 @@ function examineCron({ cronLastRanAt }: Diagnostics, { timestamp, uptime }: Heal
   return warning("cron", "has not run yet", "A new trigger can take 15 minutes to start. Check again then.");
 }
 
+function examineScreening({ endpoints }: Diagnostics, { settings, database, sanctions, workers }: Health): Finding[] {
+  const job = workers.sanctions;
+  if (!job || settings === "invalid" || database === "disconnected") return [];
+  if (!job.enabled) {
+    const isLive = endpoints.some(({ network }) => findNetwork(network)?.mode === "live");
+    const mend = "Give SANCTIONS_URL a URL, and deploy.";
+    return [isLive ? warning("sanctions", "screening is off", mend) : ok("sanctions", "screening is off")];
+  }
+  const state = sanctions
+    ? `${sanctions.addressCount} addresses, loaded at ${sanctions.refreshedAt}`
+    : "no list, so mainnet payments are refused";
+  const refresh = "POST /admin/sanctions/refresh loads it now.";
+  if (job.consecutiveErrors > 0) {
+    const finding = sanctions && !job.degraded ? warning : fault;
+    return [
+      finding("sanctions", `${state}; the last refresh failed: ${job.lastError}`, `Check SANCTIONS_URL. ${refresh}`),
+    ];
+  }
+  if (job.degraded) return [fault("sanctions", `${state}; five refreshes were missed`, `Mend the cron. ${refresh}`)];
+  return [sanctions ? ok("sanctions", state) : warning("sanctions", state, `Wait for the cron, or ${refresh}`)];
+}
+
 function examineJobs({ workers }: Health): Finding[] {
   return Object.entries(workers)
-    .filter(([, job]) => job.degraded)
+    .filter(([name, job]) => job.degraded && name !== "sanctions")
     .map(([name, { lastError }]) =>
       fault(
         "jobs",
@@ -103,6 +125,7 @@ export function examine(diagnostics: Diagnostics, health: Health): Finding[] {
     ...diagnostics.signers.map(examineSigner),
     examineMigrations(diagnostics),
     examineCron(diagnostics, health),
+    ...examineScreening(diagnostics, health),
     ...examineJobs(health),
   ];
 }

@@ -1,5 +1,10 @@
 export type Values = Readonly<Record<string, string>>;
 
+/** For these an empty value turns something off. For the others it is the default. */
+export function takesEmptyValue(name: string): boolean {
+  return name === "SANCTIONS_URL" || name === "SOLANA_WALLET_PROGRAMS";
+}
+
 /** A name, then a value in single quotes, in double quotes or bare, then perhaps a comment. */
 const ASSIGNMENT =
   /[^\S\n]*(?:export[^\S\n]+)?(\w+)[^\S\n]*=[^\S\n]*(?:'([^']*)'|"((?:[^"\\]|\\.)*)"|(?!['"\s])(.*?)|)(?:(?<=\s|['"])#.*|[^\S\n]+#.*|[^\S\n]*)(?:\n|$)/y;
@@ -26,7 +31,8 @@ export function parseSettings(source: string): Values {
     if (!name) continue;
     const value = (single ?? double?.replace(/\\(["\\])/g, "$1") ?? bare ?? "").trim();
     const earlier = values.get(name);
-    if (earlier && value && earlier !== value) throw new Error(`line ${line} gives ${name} a second, different value`);
+    const isRepeat = takesEmptyValue(name) ? earlier !== undefined : earlier && value;
+    if (isRepeat && earlier !== value) throw new Error(`line ${line} gives ${name} a second, different value`);
     values.set(name, earlier || value);
   }
   return Object.fromEntries(values);

@@ -30,6 +30,7 @@ export async function readSettingsFile(path: string, mustExist: boolean): Promis
 /** Only ever appends, so that no crash can cost a key that the file held. It is on the disk when this returns. */
 export async function appendSettings(path: string, values: Values): Promise<void> {
   await using file = await open(path, "a+", 0o600);
+  if (!(await file.stat()).isFile()) throw new Error(`${path} is not a file, so it cannot keep new settings`);
   await file.chmod(0o600);
   const before = await file.readFile();
   const lines = Object.entries(values).map(([name, value]) => `${name}=${value}\n`);

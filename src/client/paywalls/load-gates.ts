@@ -3,7 +3,8 @@ import type { MiddlewareHandler } from "hono";
 import type { Paywall } from "../../contract/paywalls.ts";
 import type { Farebox } from "../farebox.ts";
 import { createMatcher } from "./match-paywall.ts";
-import { SCHEMES, type Scheme } from "./schemes.ts";
+import { createScheme, type Offering } from "./schemes.ts";
+import { readProof, takeProof } from "./take-proof.ts";
 
 /** Gives the middleware that guards a request, "free" if no paywall covers it, or "unpayable" if no network can pay it. */
 export type Gates = (method: string, path: string) => MiddlewareHandler | "free" | "unpayable";
@@ -15,7 +16,8 @@ async function listActive(farebox: Farebox): Promise<Paywall[]> {
 }
 
 /** Reads the paywalls as they are now. The gates call Farebox again only to verify and to settle. */
-export async function loadGates(farebox: Farebox, schemes: readonly Scheme[], timeoutMs: number): Promise<Gates> {
+export async function loadGates(farebox: Farebox, offering: Offering, timeoutMs: number): Promise<Gates> {
+  const { schemes, ...rules } = offering;
   // One attempt: a request is waiting, and the last known paywalls will do.
   const hasty = farebox.with({ maxAttempts: 1, timeoutMs });
   const [paywalls, supported] = await Promise.all([listActive(hasty), hasty.facilitator.getSupported()]);
@@ -24,7 +26,7 @@ export async function loadGates(farebox: Farebox, schemes: readonly Scheme[], ti
   const kinds = schemes.flatMap((scheme) =>
     supported.kinds.filter((kind) => kind.scheme === scheme).map(({ network }) => ({ scheme, network })),
   );
-  for (const { scheme, network } of kinds) server.register(network, SCHEMES[scheme]);
+  for (const { scheme, network } of kinds) server.register(network, createScheme(scheme, rules));
   await server.initialize();
 
   const match = createMatcher(paywalls);
@@ -37,7 +39,15 @@ export async function loadGates(farebox: Farebox, schemes: readonly Scheme[], ti
         .map(({ payTo, asset, amount }) => ({ ...kind, payTo, price: { asset, amount } })),
     );
     if (accepts.length === 0) return "unpayable";
-    // With no pattern, the official middleware charges for whatever it is handed.
-    return paymentMiddleware({ accepts, description: paywall.description ?? "" }, server, undefined, undefined, false);
+    const description = paywall.description ?? "";
+    return async (context, next) => {
+      const proof = readProof(context);
+      // With no pattern, the official middleware charges for whatever it is handed.
+      if (!proof)
+        return paymentMiddleware({ accepts, description }, server, undefined, undefined, false)(context, next);
+      const offers = await Promise.all(accepts.map((option) => server.buildPaymentRequirements(option)));
+      const challenge = { x402Version: 2, resource: { url: context.req.url, description }, accepts: offers.flat() };
+      return takeProof(context, next, proof, { facilitator: farebox.facilitator, rules, challenge });
+    };
   };
 }

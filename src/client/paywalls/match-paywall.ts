@@ -45,9 +45,20 @@ function asResolved(path: string): string {
   return join(segments);
 }
 
+/** A regular expression that plainly matches no slash. */
+const WITHIN_SEGMENT = /^(?:\[[\w-]+\]|\\[dw.]|[\w|()+*{},-])*$/;
+
+/** A pattern copied from a router must cover all that its route does: `:id{[0-9]+}`, `:path{.+}`, `{id}` or `[id]`. */
+function withPlainParams(pattern: string): string {
+  return pattern
+    .replace(/\/:[\w-]+\{(.*?)\}(?=\/|$)/g, (_, expression: string) =>
+      WITHIN_SEGMENT.test(expression) ? "/:p" : "/:p*",
+    )
+    .replace(/\/(?:\{[\w-]+\}|\[[\w-]+\])/g, "/:p");
+}
+
 function toSteps(path: string): Step[] {
-  // Hono's `:id{[0-9]+}` is taken for `:id`, which covers it.
-  return (path.match(/(?<=\/):\w+(?:\{[^/]*\})?|./gsu) ?? []).flatMap((token) => {
+  return (path.match(/(?<=[/.-]):\w[\w-]*|./gsu) ?? []).flatMap((token) => {
     if (token === "*") return WILDCARD;
     return /^:\w/.test(token) ? [PARAM_START, PARAM_REST] : token;
   });
@@ -55,7 +66,7 @@ function toSteps(path: string): Step[] {
 
 function toRule<Paywall extends Priced>(paywall: Paywall): Rule<Paywall> {
   const [pattern = "", method = "*"] = paywall.endpointPattern.split(" ").reverse();
-  const path = asRouted(pattern);
+  const path = asRouted(withPlainParams(pattern));
   const steps = toSteps(path);
   // `/api/*` covers `/api` too, as it does in Hono.
   const spellings = path.endsWith("/*") ? [steps, steps.slice(0, -2)] : [steps];

@@ -1,5 +1,42 @@
 import type { SchemeNetworkServer } from "@x402/core/types";
+import { z } from "zod";
 import { findNetwork } from "../../contract/networks.ts";
+import { PROOF_SCHEME } from "../../contract/proofs.ts";
+import { formatUsdc, USDC_DECIMALS } from "../../contract/usdc.ts";
+
+const SCHEMES = ["exact", PROOF_SCHEME] as const;
+
+/** The schemes that a paywall can be paid by. */
+export type Scheme = (typeof SCHEMES)[number];
+
+const NO_SAFE_DEFAULT =
+  "Expected true or false, for onchain-proof. With false, whoever reads a transfer's hash off the chain can spend it " +
+  "first. With true, a client that does not sign, as PipRail's does not, pays and is refused";
+
+const Offering = z
+  .object({
+    schemes: z.array(z.enum(SCHEMES)).min(1).default(["exact"]),
+    requireSignature: z.boolean().optional(),
+    minConfirmations: z.int().min(1).optional(),
+    maxProofAgeSeconds: z.int().min(1).max(86_400).default(600),
+  })
+  .refine(({ schemes, requireSignature }) => !schemes.includes(PROOF_SCHEME) || requireSignature !== undefined, {
+    path: ["requireSignature"],
+    message: NO_SAFE_DEFAULT,
+  });
+export type Offering = z.output<typeof Offering>;
+export type ProofRules = Omit<Offering, "schemes">;
+
+export function readOffering(options: object): Offering {
+  const parsed = Offering.safeParse(options);
+  if (parsed.success) return parsed.data;
+  throw new TypeError(parsed.error.issues.map(({ path, message }) => `${path.join(".")}: ${message}`).join("; "));
+}
+
+const parsePrice: SchemeNetworkServer["parsePrice"] = async (price) => {
+  if (typeof price !== "object") throw new TypeError("Expected an asset and an amount in base units");
+  return price;
+};
 
 /**
  * The merchant's side of `exact`, for both chain families. The official ones would bring viem and @solana/kit along,
@@ -9,10 +46,7 @@ const exact: SchemeNetworkServer = {
   scheme: "exact",
   defaultAssetTransferMethod: "default",
   paymentFlows: { default: { supported: ["authorization"], default: "authorization" } },
-  async parsePrice(price) {
-    if (typeof price !== "object") throw new TypeError("Expected an asset and an amount in base units");
-    return price;
-  },
+  parsePrice,
   async enhancePaymentRequirements(requirements, kind) {
     const network = findNetwork(requirements.network);
     const domain = network?.family === "evm" ? network.eip712 : {};
@@ -20,6 +54,28 @@ const exact: SchemeNetworkServer = {
   },
 };
 
-/** The schemes that a paywall can be paid by. */
-export const SCHEMES = { exact } as const satisfies Record<string, SchemeNetworkServer>;
-export type Scheme = keyof typeof SCHEMES;
+/** Words the offer as PipRail's clients read it. */
+function onchainProof({ requireSignature, minConfirmations, maxProofAgeSeconds }: ProofRules): SchemeNetworkServer {
+  return {
+    scheme: PROOF_SCHEME,
+    defaultAssetTransferMethod: "default",
+    paymentFlows: { default: { supported: ["upfront"], default: "upfront" } },
+    parsePrice,
+    async enhancePaymentRequirements(requirements) {
+      const network = findNetwork(requirements.network);
+      const extra = {
+        nonce: crypto.randomUUID(),
+        decimals: USDC_DECIMALS,
+        symbol: "USDC",
+        amountFormatted: formatUsdc(BigInt(requirements.amount)),
+        minConfirmations: minConfirmations ?? (network?.family === "evm" ? network.confirmations : 1),
+        requireSignature,
+      };
+      return { ...requirements, maxTimeoutSeconds: maxProofAgeSeconds, extra };
+    },
+  };
+}
+
+export function createScheme(scheme: Scheme, rules: ProofRules): SchemeNetworkServer {
+  return scheme === "exact" ? exact : onchainProof(rules);
+}

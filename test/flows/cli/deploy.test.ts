@@ -4,7 +4,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { addressesOf } from "../../../src/cli/deploy/keys.ts";
 import { readSettingsFile } from "../../../src/cli/settings/settings-file.ts";
 import { Settings } from "../../../src/contract/settings.ts";
-import { newEvmKey } from "../../../src/sandbox/keys.ts";
+import { newEvmKey, newSolanaKey } from "../../../src/sandbox/keys.ts";
 import { makeTemporaryDirectory } from "../../../src/sandbox/system/tether.ts";
 import { startCloudflare } from "./cloudflare-mock.ts";
 import { runFarebox } from "./farebox.ts";
@@ -47,13 +47,16 @@ describe.concurrent("farebox deploy, with real wrangler and a mock of Cloudflare
 
     cloudflare.failing = undefined;
     const flags = ["--name", "pay", "--location", "weur", "--domain", "pay.example.com"];
-    const done = await first.deploy(flags, { RPC_URLS, MIN_AMOUNT: "5000" });
+    const authority = await newSolanaKey();
+    const given = { RPC_URLS, ANCHOR_AUTHORITY_KEY: authority.secret };
+    const done = await first.deploy(flags, { ...given, MIN_AMOUNT: "5000", SANCTIONS_URL: "" });
     expect(done.code, done.stderr + cloudflare.calls.join("\n")).toBe(0);
-    expect(cloudflare.secrets).toEqual({ ...saved, RPC_URLS });
+    expect(cloudflare.secrets).toEqual({ ...saved, ...given });
+    expect(done.stdout).toMatch(new RegExp(`solana +SOL +${authority.address}\\n[^]*turns sanctions screening off`));
     expect(Settings.safeParse(cloudflare.secrets).success).toBe(true);
     const { solana, evm } = await addressesOf(saved);
     expect(done.stdout).toMatch(new RegExp(`solana +SOL +${solana}\\n +base +ETH +${evm}\\n`));
-    for (const secret of [...Object.values(saved), "s3cret"])
+    for (const secret of [...Object.values(saved), authority.secret, "s3cret"])
       expect(JSON.stringify([died, done])).not.toContain(secret);
 
     const [database] = cloudflare.databases;
@@ -70,6 +73,7 @@ describe.concurrent("farebox deploy, with real wrangler and a mock of Cloudflare
         expect.objectContaining({ name: "DB", id: database.uuid }),
         expect.objectContaining({ name: "WEBHOOKS", queue_name: "pay-webhooks" }),
         { type: "plain_text", name: "MIN_AMOUNT", text: "5000" },
+        { type: "plain_text", name: "SANCTIONS_URL", text: "" },
       ]),
     );
     expect(cloudflare).toMatchObject({ crons: [{ cron: "* * * * *" }], domains: [{ hostname: "pay.example.com" }] });
@@ -79,7 +83,7 @@ describe.concurrent("farebox deploy, with real wrangler and a mock of Cloudflare
     const stray = newEvmKey();
     const again = await second.deploy(["--name", "pay", "--json"], { RPC_URLS, EVM_RELAYER_KEYS: stray.secret });
     expect(again.code, again.stderr + cloudflare.calls.join("\n")).toBe(0);
-    expect(cloudflare.secrets).toEqual({ ...saved, RPC_URLS });
+    expect(cloudflare.secrets).toEqual({ ...saved, ...given });
     expect(cloudflare.databases).toHaveLength(1);
     const report = JSON.parse(again.stdout);
     expect(report.keys).toEqual({ made: [], taken: [], kept: expect.arrayContaining(KEYS) });

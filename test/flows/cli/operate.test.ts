@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { Farebox } from "../../../src/client/index.ts";
+import { Farebox, FareboxOperator } from "../../../src/client/index.ts";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
 import { makeTemporaryDirectory } from "../../../src/sandbox/system/tether.ts";
 import { runFarebox } from "./farebox.ts";
@@ -49,7 +49,19 @@ test("help exits with 0, a failure with 1, and a wrong command line with 2", asy
 
 test("doctor passes a sound deployment, and names each fault of a broken one with its cure", async () => {
   await sandbox.worker.runCron();
-  expect(await farebox("doctor")).toMatchObject({ code: 0, stdout: expect.stringContaining("No faults.") });
+  expect(await farebox("doctor")).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/ok +sanctions +2 addresses.*No faults/s),
+  });
+
+  sandbox.sanctions.publish((response) => response.writeHead(500).end());
+  const operator = new FareboxOperator({ url: sandbox.url, adminToken: sandbox.adminToken });
+  await expect(operator.refreshSanctions()).rejects.toMatchObject({ code: "SANCTIONS_LIST_REFUSED" });
+  expect(await farebox("doctor")).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/warning +sanctions +2 addresses.*status 500/),
+  });
+  await sandbox.worker.sql("delete from sanctions_list");
 
   const relayer = sandbox.signers.evm[0].address;
   await chain.setGasBalance(relayer, 0n);
@@ -64,6 +76,7 @@ test("doctor passes a sound deployment, and names each fault of a broken one wit
   expect(stdout).toContain(`Send ETH to ${relayer}`);
   expect(stdout).toMatch(/FAULT +migrations +not applied: 0001_\w+\.sql\n.*migrations apply/);
   expect(stdout).toMatch(/FAULT +cron +silent since/);
+  expect(stdout).toMatch(/FAULT +sanctions +no list.*\n.*SANCTIONS_URL/);
   expect(stdout).not.toContain(chain.wires[1].secret);
 
   await sandbox.worker.sql("insert into d1_migrations (name) values (?)", /0001_\w+\.sql/.exec(stdout)[0]);

@@ -1,4 +1,6 @@
 import { text } from "node:stream/consumers";
+import { getBase58Decoder, signBytes } from "@solana/kit";
+import { Keypair, Transaction } from "@solana/web3.js";
 import { ExactEvmScheme } from "@x402/evm/exact/server";
 import { wrapFetchWithPayment, x402Client } from "@x402/fetch";
 import { paymentMiddleware, x402ResourceServer } from "@x402/hono";
@@ -6,12 +8,24 @@ import { Hono } from "hono";
 import { afterAll, describe, expect, test } from "vitest";
 import { readPaymentHeaders } from "../../../src/cli/dev/buy.ts";
 import { paywalls } from "../../../src/client/hono.ts";
-import { Farebox, FareboxError, verifyWebhook } from "../../../src/client/index.ts";
+import {
+  Farebox,
+  FareboxError,
+  FareboxOperator,
+  proofMessage,
+  RefundError,
+  verifyWebhook,
+} from "../../../src/client/index.ts";
+import { newSolanaKey } from "../../../src/sandbox/keys.ts";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
+import { payFirst } from "../../support/pay-first.ts";
+import { PROGRAM, placeProgram } from "../../support/settlement-program.ts";
 import { CENT, FAMILIES, times, USDC } from "../../support/till.ts";
 import { startWebhookReceiver } from "../../support/webhook-receiver.ts";
 
-const sandbox = await startSandbox({ networks: FAMILIES, blockTimeMs: 200 });
+const authority = await newSolanaKey();
+const vars = { ANCHOR_PROGRAM_ID: PROGRAM.toBase58(), ANCHOR_AUTHORITY_KEY: authority.secret };
+const sandbox = await startSandbox({ networks: FAMILIES, blockTimeMs: 200, vars });
 const base = sandbox.chain("base-sepolia");
 afterAll(sandbox.stop);
 
@@ -152,6 +166,16 @@ describe("the client", () => {
     expect(event).toMatchObject({ id, event: "webhook.test" });
   });
 
+  test("makes, finds and cancels a payment link", async () => {
+    const { farebox } = await newMerchant();
+    const { id, url } = await farebox.paymentIntents.create({ amount: "10000", reference: "order-7" });
+    expect((await fetch(url)).status).toBe(402);
+    expect(await farebox.paymentIntents.cancel(id)).toEqual(await farebox.paymentIntents.get(id));
+    expect((await farebox.paymentIntents.list({ reference: "order-7" })).items).toMatchObject([
+      { id, status: "cancelled" },
+    ]);
+  });
+
   test("is a facilitator for the official middleware", async () => {
     const { merchant, farebox } = await newMerchant();
     const server = new x402ResourceServer(farebox.facilitator).register(base.network.id, new ExactEvmScheme());
@@ -227,4 +251,166 @@ describe("the paywall middleware", () => {
     const unsettled = await buy(shop, "/a", base);
     expect([unsettled.status, await unsettled.text()]).toEqual([502, expect.stringContaining("CONNECTION_FAILED")]);
   });
+});
+
+describe.each(FAMILIES)("a paywall that takes proofs on %s", (name) => {
+  const chain = sandbox.chain(name);
+  const decode = (response, header) => JSON.parse(atob(response.headers.get(header)));
+
+  async function openShop(options, amount = CENT) {
+    const { farebox, wire } = await newMerchant();
+    await farebox.paywalls.create({ endpointPattern: "GET /a", amount: "0.01" });
+    const runs = [];
+    const app = new Hono()
+      .use(paywalls(farebox, { schemes: ["exact", "onchain-proof"], ...options }))
+      .get("/a", () => new Response(`the goods, ${runs.push(1)}`));
+    const { accepts } = decode(await app.request("/a"), "payment-required");
+    const offer = accepts.find(({ scheme, network }) => scheme === "onchain-proof" && network === chain.network.id);
+    const payer = await chain.newPayer(USDC);
+    const txHash = await payFirst(chain, payer, { to: offer.payTo, amount });
+    const present = (payload = {}, accepted = {}) => {
+      const proof = {
+        x402Version: 2,
+        accepted: { ...offer, ...accepted },
+        payload: { nonce: offer.extra.nonce, txHash, ...payload },
+      };
+      return app.request("/a", { headers: { "payment-signature": btoa(JSON.stringify(proof)) } });
+    };
+    const codeOf = async (...changes) => (await (await present(...changes)).json()).extensions.piprail.code;
+    return { farebox, wire, app, runs, offer, payer, txHash, present, codeOf };
+  }
+
+  test("runs the handler once for racing copies, challenges the others again, and still takes exact", async () => {
+    const { farebox, wire, app, runs, offer, payer, txHash, present } = await openShop({ requireSignature: false });
+    expect(offer.extra).toMatchObject({ decimals: 6, amountFormatted: "0.01", minConfirmations: 1 });
+    const [served, ...others] = (await times(5, () => present())).sort((a, b) => a.status - b.status);
+    expect([await served.text(), served.headers.get("cache-control"), runs.length]).toEqual([
+      "the goods, 1",
+      "private",
+      1,
+    ]);
+    const receipt = { success: true, scheme: "onchain-proof", transaction: txHash, payer: payer.address };
+    expect(decode(served, "payment-response")).toMatchObject(receipt);
+    for (const other of others) {
+      const body = await other.json();
+      expect([other.status, body.accepts.length, decode(other, "payment-required")]).toEqual([402, 4, body]);
+      const piprail = { code: "tx_already_used", detail: expect.stringContaining("already") };
+      expect(body).toMatchObject({
+        x402Version: 2,
+        error: expect.stringContaining("tx_already_used"),
+        extensions: { piprail },
+      });
+    }
+    expect(wire.calls).not.toContain("POST /v1/verify");
+    await expect.poll(() => farebox.status(txHash)).toMatchObject({ endpoint: expect.stringMatching(/\/a$/) });
+    expect(await (await buy(app, "/a", chain)).text()).toBe("the goods, 2");
+  });
+
+  test("goes by the merchant's terms, whatever the payer says it accepted", async () => {
+    const cheap = await openShop({ requireSignature: false }, CENT / 2n);
+    expect(await cheap.codeOf({}, { amount: "5000" })).toBe("amount_too_low");
+    expect(await cheap.codeOf({}, { network: "eip155:1" })).toBe("transfer_not_found");
+    expect(await cheap.codeOf({ txHash: undefined })).toBe("transfer_not_found");
+    const deep = await openShop({ requireSignature: false, minConfirmations: 100_000 });
+    expect(await deep.codeOf({}, { extra: { minConfirmations: 1 } })).toBe("insufficient_confirmations");
+    expect([...cheap.runs, ...deep.runs]).toEqual([]);
+  });
+
+  test("with requireSignature, serves only the payer, on the nonce of an earlier 402", async () => {
+    const { offer, payer, txHash, present, codeOf } = await openShop({ requireSignature: true });
+    expect(await codeOf({}, { extra: { requireSignature: false } })).toBe("signature_invalid");
+    const message = proofMessage(offer.network, txHash, offer.extra.nonce);
+    const signature =
+      chain.family === "evm"
+        ? await payer.signer.signMessage({ message })
+        : getBase58Decoder().decode(await signBytes(payer.signer.keyPair.privateKey, Buffer.from(message)));
+    expect((await present({ signature })).status).toBe(200);
+  });
+
+  test("answers an outage with 502, and records a refused payer's money", async () => {
+    const { farebox, wire, runs, payer, txHash, present, codeOf } = await openShop({ requireSignature: false });
+    await farebox.agents.create({ address: payer.address, status: "paused" });
+    wire.fault = outage;
+    expect((await present()).status).toBe(502);
+    wire.fault = undefined;
+    expect([await codeOf(), runs]).toEqual(["AGENT_PAUSED", []]);
+    await expect
+      .poll(() => farebox.transactions.list({ flagged: true }))
+      .toMatchObject({ items: [{ txHash, flag: "refused" }] });
+  });
+});
+
+describe("a refund in one call", () => {
+  async function sell(chain) {
+    const [wallet, payer] = [await chain.newPayer(0n), await chain.newPayer(USDC)];
+    const shop = await newMerchant({ [chain.family === "evm" ? "evmWalletAddress" : "walletAddress"]: wallet.address });
+    const { transaction } = await shop.farebox.settle(await payer.sign({ payTo: wallet.address, amount: USDC }));
+    await expect.poll(() => shop.farebox.status(transaction)).toMatchObject({ status: "confirmed" });
+    const refund = (signer, fields) =>
+      shop.farebox.refunds.send({ transactionId: transaction, ...fields }, signer).catch((error) => error);
+    return { ...shop, wallet, payer, refund };
+  }
+
+  test.for(FAMILIES)("is signed by a scheme or by a client on %s, and frees its share when it fails", async (name) => {
+    const chain = sandbox.chain(name);
+    const { wallet, payer, refund } = await sell(chain);
+    const part = await refund(wallet.scheme, { amount: "250000", reason: "Late" });
+    expect(part).toMatchObject({ status: "confirmed", amount: "250000", reason: "Late" });
+
+    const cancelled = { name: "RefundError", mayBeSent: false, refund: { status: "cancelled", amount: "750000" } };
+    expect(await refund(new x402Client())).toMatchObject(cancelled);
+    expect(await refund(payer.scheme)).toMatchObject({
+      ...cancelled,
+      message: expect.stringContaining(`signed by ${wallet.address}`),
+    });
+
+    const client = new x402Client().register(chain.network.id, wallet.scheme).setSpendControls(false);
+    expect(await refund(client)).toMatchObject({ status: "confirmed", amount: "750000" });
+    expect(await chain.balanceOf(payer.address)).toBe(USDC);
+    expect(await refund(client)).toMatchObject({ code: "REFUND_NOT_ALLOWED" });
+  });
+
+  test("is sent once when replies are lost, and says so when it cannot know", async () => {
+    const { farebox, wire, wallet, payer, refund } = await sell(base);
+    const send = () => refund(wallet.scheme, { amount: "10000" });
+    const lose = (url, init) =>
+      fetch(url, init)
+        .then((reply) => reply.text())
+        .then(outage);
+    loseNextReply(wire);
+    expect(await send()).toMatchObject({ status: "confirmed" });
+    wire.fault = (url, init) => (url.endsWith("/submit") ? lose(url, init) : undefined);
+    expect(await send()).toMatchObject({ status: expect.stringMatching(/confirmed|pending/) });
+    wire.fault = (url, init) => (url.includes("/refunds/") ? lose(url, init) : undefined);
+    const unknown = await send();
+    expect([unknown instanceof RefundError, unknown.mayBeSent]).toEqual([true, true]);
+    wire.fault = undefined;
+    await expect.poll(() => farebox.refunds.get(unknown.refund.id)).toMatchObject({ status: "confirmed" });
+    expect([(await farebox.refunds.list()).total, await base.balanceOf(payer.address)]).toEqual([3, 3n * CENT]);
+  });
+});
+
+test("the operator refreshes the list and registers a merchant, whose overtaken settlement is submitted once", async () => {
+  const operator = new FareboxOperator({ url: sandbox.url, adminToken: sandbox.adminToken });
+  expect(await operator.refreshSanctions()).toMatchObject({ addressCount: 2 });
+
+  const chain = sandbox.chain("solana-devnet");
+  chain.wires[0].inject(placeProgram(chain, authority.address).run, { method: "sendTransaction" });
+  await chain.setGasBalance(authority.address, 10n ** 10n);
+  const { merchant, farebox, wire } = await newMerchant();
+  expect(await operator.merchants.registerOnChain(merchant.id)).toMatchObject({ onChainRegistered: true });
+  const [first, second] = await times(2, async () => {
+    const { address: agentAddress, signer } = await chain.newPayer(USDC);
+    const prepared = await farebox.directSettlements.prepare({
+      agentAddress,
+      merchantId: merchant.id,
+      amount: "10000",
+    });
+    const transaction = Transaction.from(Buffer.from(prepared.transaction, "base64"));
+    transaction.partialSign(Keypair.fromSecretKey(signer.secretKey));
+    return [prepared.transactionId, transaction.serialize({ requireAllSignatures: false }).toString("base64")];
+  });
+  expect(await farebox.directSettlements.submit(...first)).toMatchObject({ success: true, transactionId: first[0] });
+  await expect(farebox.directSettlements.submit(...second)).rejects.toMatchObject({ code: "SETTLEMENT_NONCE_TAKEN" });
+  expect(wire.calls.filter((call) => call.includes(second[0]))).toHaveLength(1);
 });
