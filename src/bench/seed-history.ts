@@ -32,7 +32,8 @@ function inserts(merchant: Merchant, count: number): string[] {
   const [chainId, payTo] = [getNetwork("base").id, merchant.walletOn({ family: "evm" })];
   const about = `json_object('transaction', json_object('id', id, 'txHash', tx_hash, 'originalTxHash', null,
     'chainId', chain_id, 'amount', '10000', 'fromAddress', from_address, 'toAddress', to_address, 'status', status,
-    'endpoint', endpoint, 'failureReason', null))`;
+    'endpoint', endpoint, 'failureReason', null, 'settlementType', settlement_type, 'flag', null,
+    'paymentIntentId', null, 'refundOf', null))`;
   return [
     `${upTo(agents)} insert into agents (id, merchant_id, address, name, created_at_ms)
       select ${id}, ${owner}, printf('0x%040d', n), 'Agent ' || n, ${atMs} from counted`,
