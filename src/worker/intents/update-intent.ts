@@ -1,6 +1,6 @@
 import { and, eq, lte, sql } from "drizzle-orm";
 import type { Database } from "../core/database.ts";
-import { finishAll } from "../core/finish-all.ts";
+import { finishEach } from "../core/finish-all.ts";
 import { attempt } from "../core/log.ts";
 import { firstOr } from "../core/rows.ts";
 import { type IntentRow, paymentIntents } from "../core/schema/intents.ts";
@@ -72,10 +72,6 @@ export async function updateDueIntents(task: Task): Promise<number> {
     .where(lte(dueAtMs, Date.now()))
     .orderBy(dueAtMs)
     .limit(INTENTS_A_RUN);
-  const queue = [...due];
-  const drain = async (): Promise<void> => {
-    for (let next = queue.shift(); next; next = queue.shift()) await updateIntent(task, next);
-  };
-  await finishAll(Array.from({ length: INTENTS_AT_ONCE }, drain));
+  await finishEach(due, INTENTS_AT_ONCE, (intent) => updateIntent(task, intent));
   return due.length;
 }

@@ -4,7 +4,7 @@ import { openDatabase } from "../core/database.ts";
 import type { Refusal } from "../core/errors.ts";
 import { jobRuns } from "../core/schema/operations.ts";
 import type { Task } from "../core/task.ts";
-import { SECOND_MS } from "../core/time.ts";
+import { MINUTE_MS, SECOND_MS } from "../core/time.ts";
 import { Chore } from "../operations/chore.ts";
 import { runJob } from "../operations/run-job.ts";
 import { currentList } from "./current-list.ts";
@@ -14,8 +14,9 @@ import { DOWNLOAD_MS, refreshList } from "./refresh-list.ts";
 const firstLoad = new Chore("load the sanctions list", { delayMs: 0, gapMs: 3 * SECOND_MS }, async (env) => {
   const db = openDatabase(env);
   const [run] = await db.select().from(jobRuns).where(eq(jobRuns.name, "sanctions"));
-  const isUnderWay = run?.isRunning && Date.now() - run.startedAtMs < DOWNLOAD_MS;
-  if (!isUnderWay) await runJob(db, "sanctions", () => refreshList(env));
+  // Every isolate asks, so one download that is under way, or a few that failed, hold the others back.
+  const pauseMs = run?.isRunning ? DOWNLOAD_MS : Math.min((run?.consecutiveErrors ?? 0) * SECOND_MS, MINUTE_MS);
+  if (Date.now() - (run?.startedAtMs ?? 0) >= pauseMs) await runJob(db, "sanctions", () => refreshList(env));
 });
 
 /** Refuses a payment that has a listed party, and any on a mainnet while there is no list. */

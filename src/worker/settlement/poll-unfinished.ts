@@ -1,5 +1,7 @@
 import { isNull, sql } from "drizzle-orm";
 import { openDatabase } from "../core/database.ts";
+import { reach } from "../core/errors.ts";
+import { finishEach } from "../core/finish-all.ts";
 import { transactions } from "../core/schema/transactions.ts";
 import { ledgerOf } from "./payer-ledger.ts";
 
@@ -17,16 +19,7 @@ export async function pollUnfinished(env: Env): Promise<number> {
     .orderBy(sql`random()`)
     .limit(ROWS_PER_RUN);
 
-  const queue = [...Map.groupBy(rows, (row) => row.payer)];
-  const faults: unknown[] = [];
-  const drain = async (): Promise<void> => {
-    for (let next = queue.pop(); next; next = queue.pop()) {
-      await ledgerOf(env, next[0])
-        .poll(next[1])
-        .catch((thrown: unknown) => faults.push(thrown));
-    }
-  };
-  await Promise.all(Array.from({ length: LEDGERS_AT_ONCE }, drain));
-  if (faults.length > 0) throw new Error(`${faults.length} ledgers could not be polled`, { cause: faults[0] });
+  const byPayer = [...Map.groupBy(rows, (row) => row.payer)];
+  await finishEach(byPayer, LEDGERS_AT_ONCE, ([payer, own]) => reach(() => ledgerOf(env, payer).poll(own)));
   return rows.length;
 }
