@@ -45,7 +45,8 @@ export async function createMerchant(
   };
   const response = await fetch(`${url}/admin/merchants`, {
     method: "POST",
-    headers: { authorization: `Bearer ${adminToken}`, "content-type": "application/json" },
+    // On a busy machine, a kept connection may be closed by workerd just as it is used again.
+    headers: { authorization: `Bearer ${adminToken}`, "content-type": "application/json", connection: "close" },
     body: JSON.stringify(body),
   });
   if (response.status !== 201) throw new Error(`Creating a merchant gave ${response.status}: ${await response.text()}`);

@@ -30,7 +30,6 @@ const WORTH_REACHING = [
   "evm confirmed",
   "evm released",
   "evm stalled",
-  "evm failed: expired",
   "confirmed by another hash",
 ];
 

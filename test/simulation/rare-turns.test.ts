@@ -36,6 +36,13 @@ test("an EVM payment that was dropped before a long outage is signed again, and 
   expect(phasesOf(await runScenario(script("evm", steps)))).toEqual(["confirmed"]);
 });
 
+test("an EVM payment that the chain drops until its authorization expires fails", async () => {
+  const history = await runScenario(
+    script("evm", [fault(["chain dropping"], 3 * MINUTE_MS), pay({ lifeSeconds: 60 })]),
+  );
+  expect(history.reached).toContain("evm failed: expired");
+});
+
 test("a payment that gave back its hold is not answered early after a second signing", async () => {
   let signings = 0;
   const firstIsDelayedAndRefused = (honest: Chain): Chain => ({

@@ -35,6 +35,8 @@ export function createApi(url: string, token?: string) {
     headers?: RequestHeaders,
   ): Promise<Reply<Body>> {
     const sent = new Headers(headers);
+    // workerd closes an idle connection after five seconds, which on a busy machine races with its reuse.
+    sent.set("connection", "close");
     if (token !== undefined && !sent.has("authorization")) sent.set("authorization", `Bearer ${token}`);
     if (body !== undefined && !sent.has("content-type")) sent.set("content-type", "application/json");
     const response = await fetch(url + path, {
