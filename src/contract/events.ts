@@ -28,7 +28,6 @@ export const DELIVERED_EVENT_TYPES = [
 ] as const;
 
 export const EVENT_TYPES = [...DELIVERED_EVENT_TYPES, "webhook.dropped"] as const;
-export type EventType = (typeof EVENT_TYPES)[number];
 
 /** A payment as it stood when the event happened. */
 export const EventTransaction = Transaction.pick({

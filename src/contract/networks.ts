@@ -32,7 +32,6 @@ export interface EvmNetwork extends NetworkRow {
 
 export type Network = SolanaNetwork | EvmNetwork;
 export type Family = Network["family"];
-export type NetworkId = Network["id"];
 export type Mode = "live" | "test";
 
 /** The Squads smart account program, at one address on every Solana network. */

@@ -19,7 +19,7 @@ export function readToken(account: Account | null): Token | undefined {
   return isToken ? tokenCodec.decode(account.data) : undefined;
 }
 
-export function readMint(account: Account | null): Mint | undefined {
+function readMint(account: Account | null): Mint | undefined {
   const isMint = account?.owner === TOKEN_PROGRAM_ADDRESS && account.data.length === mintCodec.fixedSize;
   return isMint ? mintCodec.decode(account.data) : undefined;
 }

@@ -2,17 +2,14 @@ import { z } from "zod";
 import { IdParams } from "../../contract/fields.ts";
 import { PaymentLink } from "../../contract/intents.ts";
 import { PaymentOffer, SettleReply } from "../../contract/payments.ts";
-import { gateOf } from "../access/merchant-gate.ts";
 import { publicRoute } from "../access/plain-routes.ts";
-import type { Profile } from "../access/profile.ts";
-import { ApiError, reach } from "../core/errors.ts";
+import { ApiError } from "../core/errors.ts";
 import type { Call, Route } from "../core/http.ts";
-import type { IntentRow } from "../core/schema/intents.ts";
 import { PAYMENT_ERRORS } from "../settlement/routes.ts";
+import { admitVisitor } from "./admit-visitor.ts";
 import { closedError } from "./closed-error.ts";
 import { payLink } from "./pay-link.ts";
 import { offersOf, presentLink } from "./present-link.ts";
-import { findIntent, updateIntent } from "./update-intent.ts";
 
 const link = { method: "get", tag: "Payment intents", params: IdParams } as const;
 const LINK_ERRORS = ["PAYMENT_INTENT_NOT_FOUND", "MERCHANT_SUSPENDED", "RATE_LIMITED"] as const;
@@ -26,19 +23,6 @@ const PaymentRequired = z.object({
 
 function toHeader(value: object): string {
   return Buffer.from(JSON.stringify(value)).toString("base64");
-}
-
-/** The link needs no key, so it has limits of its own. */
-async function admit(
-  call: Call,
-  id: string,
-  action: "look" | "pay",
-): Promise<{ intent: IntentRow; merchant: Profile }> {
-  const stored = await findIntent(call.db, id);
-  call.notes.merchantId = stored.merchantId;
-  const admission = await reach(() => gateOf(call.env, stored.merchantId).admitLink(stored.merchantId, id, action));
-  if ("code" in admission) throw new ApiError(admission.code, admission);
-  return { intent: await updateIntent(call, stored), merchant: admission };
 }
 
 const resource = publicRoute(
@@ -69,7 +53,7 @@ const resource = publicRoute(
     const header = request.headers.get("payment-signature") ?? request.headers.get("x-payment");
     if (!header && request.headers.get("accept")?.includes("text/html")) return servePage(call);
 
-    const { intent, merchant } = await admit(call, params.id, header ? "pay" : "look");
+    const { intent, merchant } = await admitVisitor(call, params.id, header ? "pay" : "look");
     const closed = closedError(intent, Date.now());
     if (closed && !header) throw new ApiError(closed);
     const reply = header ? await payLink(call, merchant, intent, header) : undefined;
@@ -105,7 +89,7 @@ const status = publicRoute(
     errors: LINK_ERRORS,
   },
   async (call, { params }) => {
-    const { intent, merchant } = await admit(call, params.id, "look");
+    const { intent, merchant } = await admitVisitor(call, params.id, "look");
     return presentLink(call, merchant, intent);
   },
 );

@@ -37,7 +37,7 @@ export async function endIntent({ env, db }: Task, intent: IntentRow, status: "e
 }
 
 /** Often while a payment is likely, and ever less as a link ages. Always well within the day that a proof lasts. */
-export function nextDueAtMs({ status, createdAtMs, expiresAtMs }: IntentRow, nowMs: number): number | null {
+function nextDueAtMs({ status, createdAtMs, expiresAtMs }: IntentRow, nowMs: number): number | null {
   if (status !== "open")
     return nowMs > expiresAtMs + AFTERLIFE_MS ? null : nowMs + Math.min(nowMs - createdAtMs, 12 * HOUR_MS);
   return Math.max(nowMs, Math.min(nowMs + Math.min((nowMs - createdAtMs) / 20, 30 * MINUTE_MS), expiresAtMs));

@@ -248,3 +248,10 @@ test("a link is unguessable and rate limited, and the list filters", async () =>
     expect((await till.api.post("/v1/payment-intents", { amount: "1000", ...fields })).status).toBe(400);
   }
 });
+
+// Last, since it uses up this address's guesses.
+test("an address that keeps guessing at links is turned away", async () => {
+  const statuses = [];
+  for (let guess = 0; guess < 61; guess += 1) statuses.push((await anyone.get(`/pay/${crypto.randomUUID()}`)).status);
+  expect([statuses[0], statuses.at(-1)]).toEqual([404, 429]);
+});

@@ -37,7 +37,7 @@ function toMs(seconds: bigint): number {
 }
 
 /** The rules that need neither the chain nor the signature. */
-export function checkTerms(
+function checkTerms(
   { network }: EvmSetup,
   authorization: Authorization,
   terms: Terms,

@@ -6,7 +6,7 @@ import type { Standing } from "./read-standing.ts";
 import type { ContractCall } from "./usdc.ts";
 
 /** A nonce that nobody has vouched for by then is filled, so that it holds up no others. */
-export const ORPHAN_MS = 12 * SECOND_MS;
+const ORPHAN_MS = 12 * SECOND_MS;
 /** Bumps for a transaction that pays the going fee and still is not taken. */
 const MAX_NUDGES = 6;
 

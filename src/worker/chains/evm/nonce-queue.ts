@@ -132,9 +132,12 @@ export class NonceQueue {
       await Promise.all(moving.map((slot) => this.#move(slot, standing)));
     }
     const last = this.#standing();
-    const isIdle = !last || this.#unmined(last).length === 0;
-    const pauseMs = last ? Math.min(Math.max(blockTimeMs, this.#waitedMs(last) / 20), MINUTE_MS) : 0;
-    this.#alarm.set(isIdle ? Number.POSITIVE_INFINITY : Date.now() + pauseMs);
+    const [first] = last ? this.#unmined(last) : [];
+    // By the clock and not by the last reading, so that it also slows down while no endpoint answers.
+    const pauseMs = first
+      ? Math.min(Math.max(blockTimeMs, (Date.now() - first.takenAtMs) / 20), MINUTE_MS)
+      : Number.POSITIVE_INFINITY;
+    this.#alarm.set(Date.now() + pauseMs);
   }
 
   async #move(slot: Slot, standing: Standing): Promise<void> {
