@@ -4,6 +4,7 @@ import type { Paywall } from "../../contract/paywalls.ts";
 import type { Farebox } from "../farebox.ts";
 import { createMatcher } from "./match-paywall.ts";
 import { createScheme, type Offering } from "./schemes.ts";
+import { takeExact } from "./take-exact.ts";
 import { readProof, takeProof } from "./take-proof.ts";
 
 /** Gives the middleware that guards a request, "free" if no paywall covers it, or "unpayable" if no network can pay it. */
@@ -42,9 +43,11 @@ export async function loadGates(farebox: Farebox, offering: Offering, timeoutMs:
     const description = paywall.description ?? "";
     return async (context, next) => {
       const proof = readProof(context);
-      // With no pattern, the official middleware charges for whatever it is handed.
-      if (!proof)
-        return paymentMiddleware({ accepts, description }, server, undefined, undefined, false)(context, next);
+      if (!proof) {
+        // With no pattern, the official middleware charges for whatever it is handed.
+        const official = paymentMiddleware({ accepts, description }, server, undefined, undefined, false);
+        return takeExact(context, next, official);
+      }
       const offers = await Promise.all(accepts.map((option) => server.buildPaymentRequirements(option)));
       const challenge = { x402Version: 2, resource: { url: context.req.url, description }, accepts: offers.flat() };
       return takeProof(context, next, proof, { facilitator: farebox.facilitator, rules, challenge });

@@ -238,6 +238,26 @@ describe("the paywall middleware", () => {
     expect(wire.calls.filter((call) => call === "GET /v1/paywalls")).toHaveLength(1);
   });
 
+  test("gives a payer its 204, and no cookie or redirect before the payment has settled", async () => {
+    const { farebox, wire } = await newMerchant();
+    await farebox.paywalls.create({ endpointPattern: "*", amount: "0.01" });
+    const shop = new Hono()
+      .use((c, next) => c.header("x-shop", "open") ?? next())
+      .use(paywalls(farebox))
+      .get("/empty", (c) => c.body(null, 204))
+      .get("/ticket", (c) => c.header("set-cookie", "ticket=1") ?? c.redirect("/download/s3cret"));
+    const empty = await buy(shop, "/empty", base);
+    expect([empty.status, readPaymentHeaders(empty).settlement?.success]).toEqual([204, true]);
+
+    const ticket = async () => {
+      const { status, headers } = await buy(shop, "/ticket", base);
+      return [status, ...["x-shop", "set-cookie", "location"].map((name) => headers.get(name))];
+    };
+    expect(await ticket()).toEqual([302, "open", "ticket=1", "/download/s3cret"]);
+    wire.fault = (url) => (url.endsWith("/settle") ? outage() : undefined);
+    expect(await ticket()).toEqual([502, "open", null, null]);
+  });
+
   test("tells a refused payer why, and calls an outage no fault of the payment", async () => {
     const { farebox, wire } = await newMerchant();
     await farebox.paywalls.create({ endpointPattern: "GET /a", amount: "0.01" });
