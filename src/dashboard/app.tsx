@@ -6,6 +6,8 @@ import { AgentsPage } from "./pages/agents/list.tsx";
 import { AuditLogPage } from "./pages/audit-log.tsx";
 import { KeysPage } from "./pages/keys.tsx";
 import { OverviewPage } from "./pages/overview/page.tsx";
+import { PaymentLinkPage } from "./pages/payment-links/detail.tsx";
+import { PaymentLinksPage } from "./pages/payment-links/list.tsx";
 import { PaywallsPage } from "./pages/paywalls.tsx";
 import { SettingsPage } from "./pages/settings/page.tsx";
 import { TransactionPage } from "./pages/transactions/detail.tsx";
@@ -53,6 +55,8 @@ function Screen(): VNode | null {
         <Route path="/" component={OverviewPage} />
         <Route path="/transactions" component={TransactionsPage} />
         <Route path="/transactions/:id" component={TransactionPage} />
+        <Route path="/payment-links" component={PaymentLinksPage} />
+        <Route path="/payment-links/:id" component={PaymentLinkPage} />
         <Route path="/agents" component={AgentsPage} />
         <Route path="/agents/:id" component={AgentPage} />
         <Route path="/paywalls" component={PaywallsPage} />

@@ -13,6 +13,7 @@ import { Loaded } from "./ui/states.tsx";
 const LINKS: readonly (readonly [href: string, label: string, icon: IconName])[] = [
   ["/", "Overview", "chart"],
   ["/transactions", "Transactions", "arrows"],
+  ["/payment-links", "Payment links", "link"],
   ["/agents", "Agents", "agent"],
   ["/paywalls", "Paywalls", "tag"],
   ["/webhooks", "Webhooks", "bolt"],

@@ -4,16 +4,27 @@ const TIMEOUT_MS = 30_000;
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 
+/** What a caller that tries again needs of a reply. */
+interface Failure {
+  readonly status: number;
+  /** A payment's x402 reason, or else the error's code. */
+  readonly reason: string | undefined;
+  readonly retryAfterMs: number;
+}
+
 /** Something that went wrong, in words for the person who asked. */
 export class Problem extends Error {
   readonly code: ErrorCode | undefined;
   /** Field name → what is wrong with it. */
   readonly fields: Readonly<Record<string, string>>;
+  /** Undefined unless the API answered. */
+  readonly reply: Failure | undefined;
 
-  constructor(message: string, code?: ErrorCode, fields: Record<string, string> = {}) {
+  constructor(message: string, code?: ErrorCode, fields: Record<string, string> = {}, reply?: Failure) {
     super(message);
     this.code = code;
     this.fields = fields;
+    this.reply = reply;
   }
 }
 
@@ -33,12 +44,14 @@ async function readProblem(response: Response): Promise<Problem> {
   if (!response.headers.get("content-type")?.includes("json")) {
     return new Problem(`Farebox answered with status ${response.status}. Try again in a moment.`);
   }
-  const { error, code, details = [], requestId }: ErrorReply = await response.json();
-  const minutes = Math.ceil(Number(response.headers.get("retry-after")) / 60);
+  const { error, code, details = [], requestId, errorReason }: ErrorReply = await response.json();
+  const retryAfterMs = 1000 * Number(response.headers.get("retry-after")) || 0;
+  const reply = { status: response.status, reason: typeof errorReason === "string" ? errorReason : code, retryAfterMs };
+  const minutes = Math.ceil(retryAfterMs / 60_000);
   const wait = code === "RATE_LIMITED" ? ` Try again in ${minutes > 1 ? `${minutes} minutes` : "a minute"}.` : "";
   const reference = response.status >= 500 ? ` The operator can look up ${requestId}.` : "";
   const fields = Object.fromEntries(details.map(({ path, message }) => [String(path[0]), message]));
-  return new Problem(`${details[0]?.message ?? error}.${wait}${reference}`, code, fields);
+  return new Problem(`${details[0]?.message ?? error}.${wait}${reference}`, code, fields, reply);
 }
 
 /** One request to the API. Whatever is not a success is thrown as a `Problem`. */

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { AuditAction, AuditEntry } from "../../contract/audit.ts";
-import { showUsdc } from "../ui/format.ts";
+import { shorten, showUsdc } from "../ui/format.ts";
 import { type Column, List } from "../ui/list.tsx";
 import { Page } from "../ui/page.tsx";
 import { Empty } from "../ui/states.tsx";
@@ -17,7 +17,7 @@ const DEEDS: Record<AuditAction, string> = {
   "paywall.updated": "Changed paywall",
   "paywall.deleted": "Deleted paywall",
   "payment_intent.created": "Created payment link",
-  "refund.created": "Started a refund",
+  "refund.created": "Started a refund of",
   "webhook.secret_rotated": "Replaced the webhook secret",
   "webhook.retried": "Retried a delivery of",
   "webhook.tested": "Sent a test event",
@@ -44,6 +44,8 @@ const LABELS: Readonly<Record<string, string>> = {
   endpointPattern: "Endpoint",
   evmWalletAddress: "EVM wallet",
   isActive: "Active",
+  smartAccountPda: "Squads account",
+  spendingLimitPda: "Squads limit",
   supportedChains: "Networks",
   walletAddress: "Solana wallet",
   webhookUrl: "Webhook host",
@@ -79,7 +81,14 @@ const COLUMNS: readonly Column<AuditEntry>[] = [
     class: "prose",
     cell: ({ action, target, changes, actor }) => (
       <>
-        {DEEDS[action]} <b>{target?.name}</b>
+        {DEEDS[action]}{" "}
+        <b>
+          {action === "refund.created" && target ? (
+            <a href={`/transactions/${target.id}`}>{shorten(target.name)}</a>
+          ) : (
+            target?.name
+          )}
+        </b>
         <p class="hint">
           {Object.entries(changes)
             .filter(([, value]) => !action.endsWith(".created") || (value !== null && value !== target?.name))

@@ -18,7 +18,7 @@ import { toast } from "../ui/toasts.tsx";
 const SCOPE_HINTS: Record<Scope, string> = {
   payments: "Verify and settle payments. All that your server needs.",
   read: "Read transactions, agents, deliveries and settings.",
-  write: "Change agents, paywalls and settings.",
+  write: "Change agents, paywalls and settings, and make payment links and refunds.",
   keys: "Manage keys and the webhook secret. With write, it can change your wallets, and no key is asked for a two-factor code.",
 };
 

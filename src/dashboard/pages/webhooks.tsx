@@ -23,6 +23,21 @@ const LOOKS: Looks<DeliveryStatus> = {
   failed: { label: "Failed", tone: "bad" },
 };
 
+const MEANINGS: Readonly<Record<Delivery["event"], string>> = {
+  "payment.settled": "A payment was accepted",
+  "payment.confirmed": "A payment was confirmed",
+  "payment.failed": "A payment failed",
+  "payment.flagged": "Money arrived that bought nothing",
+  "refund.confirmed": "A refund reached the payer",
+  "refund.failed": "A refund failed",
+  "refund.expired": "A refund was never signed",
+  "refund.cancelled": "A refund was cancelled",
+  "payment_intent.succeeded": "A payment link was paid",
+  "payment_intent.expired": "A payment link expired",
+  "payment_intent.cancelled": "A payment link was cancelled",
+  "webhook.test": "You sent a test",
+};
+
 async function retry({ id }: Delivery): Promise<void> {
   await change("POST", `/v1/webhooks/${id}/retry`);
   toast("Sending it again");
@@ -69,9 +84,12 @@ export function WebhooksPage(): VNode {
       title: "Event",
       class: "grow-narrow",
       cell: (delivery) => (
-        <button type="button" class="row-link mono" onClick={() => setOpen(delivery)}>
-          {delivery.event}
-        </button>
+        <>
+          <button type="button" class="row-link mono" onClick={() => setOpen(delivery)}>
+            {delivery.event}
+          </button>
+          <p class="hint clip">{MEANINGS[delivery.event]}</p>
+        </>
       ),
     },
     { title: "Status", cell: ({ status }) => <Status looks={LOOKS} of={status} /> },

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useContext, useId } from "preact/hooks";
+import { useContext, useId, useState } from "preact/hooks";
 import { FaultsContext } from "./form.tsx";
 
 /** How each kind of field is typed into. */
@@ -46,6 +46,36 @@ export function Field({ name, label, kind = "text", initial, hint, placeholder, 
       <p id={`${id}-note`} class={fault ? "fault" : "hint"} aria-live="polite">
         {note}
       </p>
+    </div>
+  );
+}
+
+export function SelectField({
+  name,
+  label,
+  options,
+  initial,
+}: Pick<FieldProps, "name" | "label" | "initial"> & {
+  options: readonly (readonly [value: string, label: string])[];
+}): VNode {
+  const id = useId();
+  const [value, setValue] = useState(initial ?? options[0]?.[0]);
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <select
+        id={id}
+        name={name}
+        class="select"
+        value={value}
+        onChange={(event) => setValue(event.currentTarget.value)}
+      >
+        {options.map(([option, text]) => (
+          <option key={option} value={option}>
+            {text}
+          </option>
+        ))}
+      </select>
     </div>
   );
 }

@@ -42,6 +42,8 @@ export const FaultsContext = createContext<Readonly<Record<string, string>>>({})
 export interface FormProps {
   /** The text of the submit button. */
   readonly action: string;
+  /** The text of the button that gives up, where "Cancel" would mislead. */
+  readonly dismissal?: string;
   readonly kind?: ButtonKind;
   readonly children?: ComponentChildren;
   /** What this throws is shown beside the field that it names, or else above the buttons. */
@@ -49,7 +51,14 @@ export interface FormProps {
   onCancel?(): void;
 }
 
-export function Form({ action, kind = "primary", children, onSubmit, onCancel }: FormProps): VNode {
+export function Form({
+  action,
+  dismissal = "Cancel",
+  kind = "primary",
+  children,
+  onSubmit,
+  onCancel,
+}: FormProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const [isBusy, setBusy] = useState(false);
   const [problem, setProblem] = useState<Problem>();
@@ -80,7 +89,7 @@ export function Form({ action, kind = "primary", children, onSubmit, onCancel }:
         </p>
       )}
       <div class="actions">
-        {onCancel && <Button onClick={onCancel}>Cancel</Button>}
+        {onCancel && <Button onClick={onCancel}>{dismissal}</Button>}
         <button type="submit" class={`button ${kind}`} aria-disabled={isBusy}>
           {action}
         </button>

@@ -7,7 +7,7 @@ const NUMBERS = "en-US";
 /** Base units as USDC, with every digit that counts and two decimals at least: "1,204.50". */
 export function showUsdc(baseUnits: string | bigint): string {
   const [whole = "", fraction = ""] = formatUsdc(BigInt(baseUnits)).split(".");
-  return `${whole.replace(/\B(?=(\d{3})+$)/g, ",")}.${fraction.padEnd(2, "0")}`;
+  return `${whole.replace(/\B(?=(\d{3})+$)/g, ",").replace("-", "−")}.${fraction.padEnd(2, "0")}`;
 }
 
 /** Base units as they would be typed. Null is an empty field. */

@@ -15,9 +15,13 @@ const PATHS = {
   exit: "M6 2.5H3v11h3M6.5 8h7M11 5.5 13.5 8 11 10.5",
   external: "M5 11l6.5-6.5M6 4.5h5.5V10",
   key: "M5.5 7.5a3 3 0 1 0 0 6 3 3 0 0 0 0-6Zm2.2.8L13 3M11 5l2 2",
+  link: "M6.5 9.5l3-3M7.5 4.5l1-1a2.83 2.83 0 0 1 4 4l-1 1M8.5 11.5l-1 1a2.83 2.83 0 0 1-4-4l1-1",
   plus: "M8 3v10M3 8h10",
   sliders: "M2.5 5h11M2.5 11h11M6 3v4M10 9v4",
   tag: "M2.5 2.5H8L13.5 8 8 13.5 2.5 8ZM5.5 5.5h.01",
+  undo: "M5.5 3 2.5 6l3 3M2.5 6H10a3.5 3.5 0 0 1 0 7H6.5",
+  wallet:
+    "M11.5 5.5v-2a1 1 0 0 0-1-1h-7a1.5 1.5 0 0 0 0 3H13a1 1 0 0 1 1 1v6a1 1 0 0 1-1 1H3.5A1.5 1.5 0 0 1 2 12V4M11 9.5h.01",
 } as const;
 
 export type IconName = keyof typeof PATHS;

@@ -150,6 +150,8 @@ export interface Chain<Body = unknown, Plan = unknown, State = unknown> {
   readAllowance?(spendingLimit: string, payTo: string): Promise<Allowance>;
   /** The hashes, since `after`, that carry a Solana Pay reference. Oldest first. */
   findByReference?(reference: string, after: string | null): Promise<string[]>;
+  /** Only where a payer needs one in order to sign. */
+  latestBlockhash?(): Promise<string>;
   inspectSigners(): Promise<SignerStatus[]>;
   /** For each endpoint in the operator's order: whether it answers, and for this network. */
   inspectEndpoints(): Promise<("ok" | "unreachable" | "wrong_network")[]>;

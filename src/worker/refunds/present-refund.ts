@@ -1,7 +1,9 @@
 import type { Refund } from "../../contract/refunds.ts";
 import { findChain } from "../chains/open-chains.ts";
+import { attempt } from "../core/log.ts";
 import type { RefundRow } from "../core/schema/refunds.ts";
 import { toIso } from "../core/time.ts";
+import { outage } from "../settlement/explain.ts";
 import { toOffer } from "../settlement/to-offer.ts";
 
 export function presentRefund(env: Env, row: RefundRow): Refund {
@@ -20,4 +22,14 @@ export function presentRefund(env: Env, row: RefundRow): Refund {
     expiresAt: toIso(row.expiresAtMs),
     createdAt: toIso(row.createdAtMs),
   };
+}
+
+/** Only on request: x402's clients prefer it to their own node's, and it lasts a minute of the refund's fifteen. */
+export async function withBlockhash(env: Env, refund: Refund): Promise<Refund> {
+  const offer = refund.paymentRequirements;
+  const readBlockhash = findChain(env, refund.chainId)?.latestBlockhash;
+  if (!offer || !readBlockhash) return refund;
+  const recentBlockhash = await attempt("read a blockhash", readBlockhash);
+  if (!recentBlockhash) throw outage("rpc_unreachable");
+  return { ...refund, paymentRequirements: { ...offer, extra: { ...offer.extra, recentBlockhash } } };
 }

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import { IdParams } from "../../contract/fields.ts";
 import {
   CreateRefund,
@@ -19,7 +20,7 @@ import { PAYMENT_ERRORS } from "../settlement/routes.ts";
 import { settleErrorFields } from "../settlement/settle-reply.ts";
 import { abandonRefund } from "./abandon-refund.ts";
 import { createRefund } from "./create-refund.ts";
-import { presentRefund } from "./present-refund.ts";
+import { presentRefund, withBlockhash } from "./present-refund.ts";
 import { submitRefund } from "./submit-refund.ts";
 
 const tag = "Refunds";
@@ -115,10 +116,19 @@ const get = merchantRoute(
     path: "/v1/refunds/{id}",
     summary: "Get a refund",
     params: IdParams,
+    query: z.object({
+      blockhash: z
+        .stringbool()
+        .optional()
+        .meta({ description: "On Solana, `true` adds `extra.recentBlockhash`, for a signer that has no node" }),
+    }),
     reply: Refund,
-    errors: ["REFUND_NOT_FOUND"],
+    errors: ["REFUND_NOT_FOUND", "CHANNEL_UNAVAILABLE"],
   },
-  async ({ db, env }, { params, caller }) => presentRefund(env, await findRefund(db, caller.profile.id, params.id)),
+  async ({ db, env }, { params, query, caller }) => {
+    const refund = presentRefund(env, await findRefund(db, caller.profile.id, params.id));
+    return query.blockhash ? withBlockhash(env, refund) : refund;
+  },
 );
 
 export const refundRoutes: readonly Route[] = [create, list, get, submit, cancel];

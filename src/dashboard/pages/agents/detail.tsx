@@ -9,6 +9,7 @@ import { Button } from "../../ui/button.tsx";
 import { Copyable } from "../../ui/copy.tsx";
 import { FormDialog } from "../../ui/dialog.tsx";
 import { Field } from "../../ui/fields.tsx";
+import type { Values } from "../../ui/form.tsx";
 import { List } from "../../ui/list.tsx";
 import { Card, Facts, Page } from "../../ui/page.tsx";
 import { Empty, Loaded } from "../../ui/states.tsx";
@@ -17,12 +18,36 @@ import { toast } from "../../ui/toasts.tsx";
 import { TRANSACTION_COLUMNS } from "../transactions/columns.tsx";
 import { AGENT_LOOKS, LimitFields, readLimits, Spend } from "./parts.tsx";
 
+function SquadsFields({ agent }: { agent: Agent }): VNode {
+  const address = { kind: "code", placeholder: "Optional", isOptional: true } as const;
+  return (
+    <>
+      <Field {...address} name="smartAccountPda" label="Squads smart account" initial={agent.smartAccountPda} />
+      <Field
+        {...address}
+        name="spendingLimitPda"
+        label="Squads spending limit"
+        initial={agent.spendingLimitPda}
+        hint="Each payment is checked against this account on chain, which takes a little longer."
+      />
+    </>
+  );
+}
+
 function Actions({ agent }: { agent: Agent }): VNode {
   const [open, setOpen] = useState<"edit" | "revoke">();
   const close = (): void => setOpen(undefined);
   async function update(fields: UpdateAgent, done: string): Promise<void> {
     await change("PATCH", `/v1/agents/${agent.id}`, fields);
     toast(done);
+  }
+  const isOnSolana = !agent.address.startsWith("0x");
+  async function save(values: Values): Promise<void> {
+    const squads = isOnSolana && {
+      smartAccountPda: values.textOrNull("smartAccountPda"),
+      spendingLimitPda: values.textOrNull("spendingLimitPda"),
+    };
+    await update({ name: values.text("name"), ...readLimits(values), ...squads }, "Agent saved");
   }
   return (
     <>
@@ -38,14 +63,10 @@ function Actions({ agent }: { agent: Agent }): VNode {
         Edit
       </Button>
       {open === "edit" && (
-        <FormDialog
-          title="Edit agent"
-          action="Save"
-          onSubmit={async (values) => update({ name: values.text("name"), ...readLimits(values) }, "Agent saved")}
-          onClose={close}
-        >
+        <FormDialog title="Edit agent" action="Save" onSubmit={save} onClose={close}>
           <Field name="name" label="Name" initial={agent.name} />
           <LimitFields agent={agent} />
+          {isOnSolana && <SquadsFields agent={agent} />}
         </FormDialog>
       )}
       {open === "revoke" && (
@@ -73,6 +94,8 @@ function Details({ agent }: { agent: Agent }): VNode {
     "Spent today": <Spend agent={agent} />,
     "Limit per day": showLimit(agent.maxPerDay),
     "Limit per payment": showLimit(agent.maxPerTransaction),
+    "Squads account": agent.smartAccountPda && <Copyable text={agent.smartAccountPda} what="Squads account" />,
+    "Squads limit": agent.spendingLimitPda && <Copyable text={agent.spendingLimitPda} what="Squads limit" />,
     "First seen": <Time at={agent.createdAt} />,
   };
   const empty = <Empty title="This agent has not paid yet" />;

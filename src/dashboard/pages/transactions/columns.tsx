@@ -1,30 +1,32 @@
-import type { Transaction, TransactionStatus } from "../../../contract/transactions.ts";
+import type { Transaction } from "../../../contract/transactions.ts";
 import { Amount } from "../../ui/amount.tsx";
-import { type Looks, Status } from "../../ui/badge.tsx";
 import { shorten, showEndpoint, showNetwork } from "../../ui/format.ts";
 import type { Column } from "../../ui/list.tsx";
 import { Time } from "../../ui/time.tsx";
+import { FLAGS, Standing, signedAmount } from "./standing.tsx";
 
-export const TRANSACTION_LOOKS: Looks<TransactionStatus> = {
-  confirmed: { label: "Confirmed", tone: "good" },
-  optimistic: { label: "Optimistic", tone: "info" },
-  mempool: { label: "Confirming", tone: "warning" },
-  pending: { label: "Pending", tone: "neutral" },
-  failed: { label: "Failed", tone: "bad" },
-};
+function showPurpose({ settlementType, flag, paymentIntentId, endpoint }: Transaction): string {
+  if (settlementType === "refund") return "Refund to the payer";
+  if (flag) return FLAGS[flag].why;
+  return paymentIntentId ? "Payment link" : showEndpoint(endpoint ?? "—");
+}
 
 export const TRANSACTION_COLUMNS: readonly Column<Transaction>[] = [
   {
     title: "Amount",
-    cell: ({ id, amount }) => (
-      <a class="row-link" href={`/transactions/${id}`}>
-        <Amount of={amount} />
+    cell: (transaction) => (
+      <a class="row-link" href={`/transactions/${transaction.id}`}>
+        <Amount of={signedAmount(transaction)} />
       </a>
     ),
   },
-  { title: "Status", cell: ({ status }) => <Status looks={TRANSACTION_LOOKS} of={status} /> },
-  { title: "Endpoint", class: "grow extra", cell: ({ endpoint }) => showEndpoint(endpoint ?? "—") },
-  { title: "Payer", class: "extra roomy", cell: ({ fromAddress }) => <code>{shorten(fromAddress)}</code> },
+  { title: "Status", cell: (transaction) => <Standing of={transaction} /> },
+  { title: "For", class: "grow extra", cell: showPurpose },
+  {
+    title: "Payer",
+    class: "extra roomy",
+    cell: ({ refundOf, fromAddress, toAddress }) => <code>{shorten(refundOf ? toAddress : fromAddress)}</code>,
+  },
   { title: "Network", class: "extra", cell: ({ chainId }) => showNetwork(chainId) },
   { title: "Date", class: "end quiet", cell: ({ createdAt }) => <Time at={createdAt} /> },
 ];

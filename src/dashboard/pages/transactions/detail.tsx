@@ -1,16 +1,40 @@
 import type { VNode } from "preact";
 import type { Agent } from "../../../contract/agents.ts";
+import type { PaymentIntent } from "../../../contract/intents.ts";
 import { getNetwork } from "../../../contract/networks.ts";
+import type { Refund } from "../../../contract/refunds.ts";
 import type { Transaction } from "../../../contract/transactions.ts";
 import { useQuery } from "../../api/use-query.ts";
-import { Status } from "../../ui/badge.tsx";
+import { Amount } from "../../ui/amount.tsx";
 import { Copyable } from "../../ui/copy.tsx";
+import { ExplorerLink } from "../../ui/explorer-link.tsx";
 import { showUsdc } from "../../ui/format.ts";
-import { Icon } from "../../ui/icon.tsx";
 import { Card, Facts, Page } from "../../ui/page.tsx";
 import { Loaded } from "../../ui/states.tsx";
-import { TRANSACTION_LOOKS } from "./columns.tsx";
+import { RefundButton, Refunds } from "../refunds/of-payment.tsx";
+import { FLAGS, Standing, signedAmount } from "./standing.tsx";
 import { Timeline } from "./timeline.tsx";
+
+const TYPES: Readonly<Record<Transaction["settlementType"], string>> = {
+  x402: "x402 payment",
+  direct: "Direct settlement, through the Solana program",
+  proof: "Transfer sent by the payer",
+  refund: "Refund, from your wallet to the payer",
+};
+
+function IntentLink({ id }: { id: string }): VNode {
+  const intent = useQuery<PaymentIntent>(`/v1/payment-intents/${id}`).data;
+  return <a href={`/payment-links/${id}`}>{intent?.description ?? intent?.reference ?? "View link"}</a>;
+}
+
+function RefundReason({ id }: { id: string }): VNode {
+  const refund = useQuery<Refund>(`/v1/refunds/${id}`).data;
+  return <>{refund && (refund.reason ?? "None given")}</>;
+}
+
+function isRefundable({ status, settlementType }: Transaction): boolean {
+  return status === "confirmed" && settlementType !== "refund";
+}
 
 function AgentLink({ id }: { id: string }): VNode {
   return <a href={`/agents/${id}`}>{useQuery<Agent>(`/v1/agents/${id}`).data?.name ?? "View agent"}</a>;
@@ -26,11 +50,18 @@ function showGas({ gasCost, gasToken }: Transaction): string | null {
 
 function Details({ transaction }: { transaction: Transaction }): VNode {
   const { id, chainId, txHash, originalTxHash, fromAddress, toAddress, agentId, endpoint } = transaction;
+  const { settlementType, sourceOwner, paymentIntentId, refundOf, refundedAmount, flag } = transaction;
   const facts = {
+    Type: TYPES[settlementType],
+    Refunded: refundedAmount !== "0" && <Amount of={refundedAmount} />,
+    "Refund of": refundOf && <a href={`/transactions/${refundOf}`}>View the payment</a>,
+    Reason: refundOf && <RefundReason id={id} />,
+    "Payment link": paymentIntentId && <IntentLink id={paymentIntentId} />,
     Agent: agentId && <AgentLink id={agentId} />,
     Endpoint: endpoint,
     Network: getNetwork(chainId).label,
-    From: <Copyable text={fromAddress} what="payer's address" />,
+    From: <Copyable text={fromAddress} what="sender's address" />,
+    "Funds of": sourceOwner && <Copyable text={sourceOwner} what="owner's address" />,
     To: <Copyable text={toAddress} what="recipient's address" />,
     Hash: <Copyable text={txHash} what="hash" />,
     "First hash": originalTxHash && <Copyable text={originalTxHash} what="first hash" />,
@@ -38,37 +69,40 @@ function Details({ transaction }: { transaction: Transaction }): VNode {
     ID: <Copyable text={id} what="ID" />,
   };
   return (
-    <div class="split">
-      <Card title="Details">
-        <Facts of={facts} />
-      </Card>
-      <Card title="Timeline">
-        <Timeline transaction={transaction} />
-      </Card>
-    </div>
+    <>
+      {flag && !refundOf && (
+        <p class="notice warning">
+          <b>This money bought nothing, and is not counted as revenue.</b> {FLAGS[flag].why}.
+        </p>
+      )}
+      <div class="split">
+        <Card title="Details">
+          <Facts of={facts} />
+        </Card>
+        <Card title="Timeline">
+          <Timeline transaction={transaction} />
+        </Card>
+      </div>
+      {isRefundable(transaction) && <Refunds payment={transaction} />}
+    </>
   );
 }
 
 export function TransactionPage({ id }: { id: string }): VNode {
   const query = useQuery<Transaction>(`/v1/transactions/${encodeURIComponent(id)}`, 3000);
   const { data } = query;
-  const explorer = data && (
-    <a
-      class="button secondary"
-      href={getNetwork(data.chainId).explorerUrl.replace("{hash}", data.txHash)}
-      target="_blank"
-      rel="noreferrer"
-    >
-      View on explorer
-      <Icon name="external" />
-    </a>
+  const actions = data && (
+    <>
+      {isRefundable(data) && <RefundButton key={data.id} payment={data} />}
+      <ExplorerLink chainId={data.chainId} txHash={data.txHash} />
+    </>
   );
   return (
     <Page
-      title={data ? `${showUsdc(data.amount)} USDC` : "Transaction"}
-      badge={data && <Status looks={TRANSACTION_LOOKS} of={data.status} />}
+      title={data ? `${showUsdc(signedAmount(data))} USDC` : "Transaction"}
+      badge={data && <Standing of={data} />}
       parent={["/transactions", "Transactions"]}
-      actions={explorer}
+      actions={actions}
     >
       <Loaded query={query}>{(transaction) => <Details transaction={transaction} />}</Loaded>
     </Page>

@@ -7,8 +7,9 @@ import { List } from "../../ui/list.tsx";
 import { Page } from "../../ui/page.tsx";
 import { optionsOf, Select } from "../../ui/pickers.tsx";
 import { Empty } from "../../ui/states.tsx";
-import { TRANSACTION_COLUMNS, TRANSACTION_LOOKS } from "./columns.tsx";
+import { TRANSACTION_COLUMNS } from "./columns.tsx";
 import { downloadTransactions } from "./download.ts";
+import { TRANSACTION_LOOKS } from "./standing.tsx";
 
 /** Midnight in the browser's zone, some days after a date. What is no date is left for the API to refuse. */
 function midnight(date: string | undefined, daysLater: number): string | undefined {
@@ -18,7 +19,8 @@ function midnight(date: string | undefined, daysLater: number): string | undefin
 }
 
 function toApiFilters({ search, status, chain, first, last }: Params): Params {
-  return { search, status, chain, since: midnight(first, 0), until: midnight(last, 1) };
+  const standing = status === "flagged" ? { flagged: "true" } : { status };
+  return { search, ...standing, chain, since: midnight(first, 0), until: midnight(last, 1) };
 }
 
 export function TransactionsPage(): VNode {
@@ -70,7 +72,7 @@ export function TransactionsPage(): VNode {
         />
         <Select
           label="Status"
-          options={optionsOf(TRANSACTION_LOOKS, "Any status")}
+          options={[...optionsOf(TRANSACTION_LOOKS, "Any status"), ["flagged", "Flagged"]]}
           value={filters.status}
           onPick={(status) => setFilters({ status })}
         />

@@ -18,7 +18,7 @@ interface Step {
   readonly note?: string;
 }
 
-function lastStep({ confirmedAt, failedAt, failureReason, createdAt }: Transaction): Step {
+function lastStep({ confirmedAt, failedAt, failureReason, createdAt, settlementType }: Transaction): Step {
   if (failedAt)
     return {
       title: "Failed",
@@ -27,12 +27,20 @@ function lastStep({ confirmedAt, failedAt, failureReason, createdAt }: Transacti
       note: `${failureReason ? FAILURES[failureReason] : ""} No money moved.`,
     };
   if (!confirmedAt) return { title: "Waiting for confirmation", tone: "warning" };
+  // Farebox hears of such a transfer only once it has landed.
+  if (settlementType === "proof") return { title: "Found on chain", tone: "good", at: confirmedAt };
   const seconds = ((Date.parse(confirmedAt) - Date.parse(createdAt)) / 1000).toFixed(1);
-  return { title: "Confirmed", tone: "good", at: confirmedAt, note: `The money arrived, after ${seconds} s.` };
+  return {
+    title: "Confirmed",
+    tone: "good",
+    at: confirmedAt,
+    note: `The money ${settlementType === "refund" ? "reached the payer" : "arrived"}, after ${seconds} s.`,
+  };
 }
 
 export function Timeline({ transaction }: { transaction: Transaction }): VNode {
-  const steps: Step[] = [{ title: "Payment received", tone: "neutral", at: transaction.createdAt }];
+  const first = transaction.refundOf ? "Refund sent" : "Payment received";
+  const steps: Step[] = [{ title: first, tone: "neutral", at: transaction.createdAt }];
   if (transaction.optimistic)
     steps.push({ title: "Accepted early", tone: "info", note: "Your server was told to serve the resource." });
   if (transaction.originalTxHash)

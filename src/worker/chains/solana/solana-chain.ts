@@ -1,9 +1,10 @@
 import { getBase58Decoder } from "@solana/kit";
+import { z } from "zod";
 import { SECOND_MS } from "../../core/time.ts";
 import { askForProof } from "../ask-for-proof.ts";
 import { type Chain, unavailable } from "../chain.ts";
 import { offer } from "../offer.ts";
-import { readAccounts, readLamports, tokenAccountOf, tokenAmount } from "./accounts.ts";
+import { inContext, readAccounts, readLamports, tokenAccountOf, tokenAmount } from "./accounts.ts";
 import { check } from "./check.ts";
 import { MAX_FEE_LAMPORTS } from "./check-shape.ts";
 import { decode } from "./decode.ts";
@@ -18,6 +19,7 @@ import { Wire } from "./wire.ts";
 
 /** An account may not fall below its rent exemption. */
 const MIN_LAMPORTS = 890_880n + MAX_FEE_LAMPORTS;
+const Latest = inContext(z.object({ blockhash: z.string() }));
 
 export function solanaChain(setup: SolanaSetup): Chain<Body, Plan, State> {
   const { network, rpc, feePayers } = setup;
@@ -65,6 +67,11 @@ export function solanaChain(setup: SolanaSetup): Chain<Body, Plan, State> {
     async readAllowance(spendingLimit, payTo) {
       const { accounts } = await rpc.ask((node) => readAccounts(node, [spendingLimit]));
       return allowanceOf(accounts[0], network.usdc, payTo, BigInt(Math.floor(Date.now() / SECOND_MS)));
+    },
+
+    async latestBlockhash() {
+      const { value } = await rpc.ask((node) => node.call("getLatestBlockhash", [{ commitment: "confirmed" }], Latest));
+      return value.blockhash;
     },
 
     inspectSigners: () =>

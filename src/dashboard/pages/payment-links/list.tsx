@@ -1,0 +1,131 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { useLocation } from "preact-iso/router";
+import type { CreatePaymentIntent, PaymentIntent } from "../../../contract/intents.ts";
+import { useMerchant } from "../../api/merchant.ts";
+import { useFilters } from "../../api/params.ts";
+import { change } from "../../api/request.ts";
+import { Amount } from "../../ui/amount.tsx";
+import { Status } from "../../ui/badge.tsx";
+import { Button } from "../../ui/button.tsx";
+import { CopyButton } from "../../ui/copy.tsx";
+import { FormDialog } from "../../ui/dialog.tsx";
+import { Field, SelectField } from "../../ui/fields.tsx";
+import type { Values } from "../../ui/form.tsx";
+import { type Column, List } from "../../ui/list.tsx";
+import { Page } from "../../ui/page.tsx";
+import { optionsOf, Segments } from "../../ui/pickers.tsx";
+import { Empty } from "../../ui/states.tsx";
+import { Time } from "../../ui/time.tsx";
+import { LINK_LOOKS } from "./looks.ts";
+
+/** In seconds. */
+const LIVES = [
+  ["900", "15 minutes"],
+  ["3600", "1 hour"],
+  ["86400", "24 hours"],
+  ["604800", "7 days"],
+  ["2592000", "30 days"],
+] as const;
+
+const COLUMNS: readonly Column<PaymentIntent>[] = [
+  {
+    title: "Amount",
+    cell: ({ id, amount }) => (
+      <a class="row-link" href={`/payment-links/${id}`}>
+        <Amount of={amount} />
+      </a>
+    ),
+  },
+  { title: "Status", cell: ({ status }) => <Status looks={LINK_LOOKS} of={status} /> },
+  {
+    title: "Description",
+    class: "grow",
+    cell: ({ description, reference }) => (
+      <>
+        {description ?? (!reference && "—")} <span class="quiet">{reference}</span>
+      </>
+    ),
+  },
+  {
+    title: "Expires",
+    class: "extra quiet",
+    cell: ({ status, expiresAt }) => (status === "open" || status === "expired" ? <Time at={expiresAt} /> : "—"),
+  },
+  { title: "Created", class: "extra quiet", cell: ({ createdAt }) => <Time at={createdAt} /> },
+  {
+    title: "Link",
+    class: "end row-action",
+    cell: ({ status, url }) => status === "open" && <CopyButton text={url} what="link" />,
+  },
+];
+
+function CreateDialog({ onClose }: { onClose(): void }): VNode {
+  const { route } = useLocation();
+  async function create(values: Values): Promise<void> {
+    const { id } = await change<PaymentIntent>("POST", "/v1/payment-intents", {
+      amount: values.usdc("amount"),
+      description: values.textOrNull("description"),
+      reference: values.textOrNull("reference"),
+      expiresIn: Number(values.text("expiresIn")),
+    } satisfies CreatePaymentIntent);
+    route(`/payment-links/${id}`);
+  }
+  return (
+    <FormDialog title="New payment link" action="Create link" onSubmit={create} onClose={onClose}>
+      <Field name="amount" label="Amount" kind="usdc" placeholder="25.00" />
+      <Field name="description" label="Description" placeholder="Optional" hint="The payer sees this." isOptional />
+      <Field
+        name="reference"
+        label="Reference"
+        placeholder="Optional"
+        hint="Your own, such as an order number. The payer never sees it."
+        isOptional
+      />
+      <SelectField name="expiresIn" label="Expires in" options={LIVES} initial="86400" />
+    </FormDialog>
+  );
+}
+
+export function PaymentLinksPage(): VNode {
+  const { supportedChains } = useMerchant();
+  const [{ status }, setFilters] = useFilters();
+  const [isCreating, setCreating] = useState(false);
+  const empty = status ? (
+    <Empty title="No links match" />
+  ) : (
+    <Empty title="No payment links yet">Make a link for an amount, and send it to whoever is to pay it.</Empty>
+  );
+  return (
+    <Page
+      title="Payment links"
+      lead="Each is paid once, by a person in a browser or by an agent over x402."
+      actions={
+        <Button kind="primary" icon="plus" onClick={() => setCreating(true)}>
+          New link
+        </Button>
+      }
+    >
+      {supportedChains.length === 0 && (
+        <p class="notice warning">
+          No link can be paid until you have a wallet and a network in <a href="/settings">Settings</a>.
+        </p>
+      )}
+      <Segments
+        label="Status"
+        options={optionsOf(LINK_LOOKS, "All")}
+        value={status}
+        onPick={(status) => setFilters({ status })}
+      />
+      <List
+        path="/v1/payment-intents"
+        filters={{ status }}
+        noun="link"
+        columns={COLUMNS}
+        empty={empty}
+        everyMs={5000}
+      />
+      {isCreating && <CreateDialog onClose={() => setCreating(false)} />}
+    </Page>
+  );
+}

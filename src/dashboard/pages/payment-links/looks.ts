@@ -1,0 +1,9 @@
+import type { IntentStatus } from "../../../contract/intents.ts";
+import type { Looks } from "../../ui/badge.tsx";
+
+export const LINK_LOOKS: Looks<IntentStatus> = {
+  open: { label: "Open", tone: "info" },
+  succeeded: { label: "Paid", tone: "good" },
+  expired: { label: "Expired", tone: "neutral" },
+  cancelled: { label: "Cancelled", tone: "neutral" },
+};

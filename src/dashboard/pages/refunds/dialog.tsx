@@ -1,0 +1,106 @@
+import type { VNode } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { getNetwork } from "../../../contract/networks.ts";
+import type { Transaction } from "../../../contract/transactions.ts";
+import { useMerchant } from "../../api/merchant.ts";
+import { fieldProblem, toProblem } from "../../api/send.ts";
+import { FormDialog, NoteDialog } from "../../ui/dialog.tsx";
+import { Field, SelectField } from "../../ui/fields.tsx";
+import type { Values } from "../../ui/form.tsx";
+import { shorten, showUsdc, toTyped } from "../../ui/format.ts";
+import { useStore } from "../../ui/store.ts";
+import { toast } from "../../ui/toasts.tsx";
+import { findEvmWallets } from "../../wallets/evm.ts";
+import { findSolanaWallets } from "../../wallets/solana.ts";
+import { makeRefund, type Step } from "./make-refund.ts";
+
+const WALLETS = { evm: findEvmWallets(), solana: findSolanaWallets() };
+const TITLE = "Refund this payment";
+
+const STEPS: Readonly<Record<Step, string>> = {
+  connecting: "Waiting for your wallet to connect…",
+  signing: "Sign the refund in your wallet…",
+  sending: "Sending the refund…",
+  waiting: "This is taking longer than usual. Keep this tab open: there is no need to sign again.",
+};
+
+interface RefundProps {
+  readonly payment: Transaction;
+  /** What could be refunded when the dialog opened, in base units. */
+  readonly left: bigint;
+  onClose(): void;
+}
+
+export function RefundDialog({ payment, left, onClose }: RefundProps): VNode {
+  const network = getNetwork(payment.chainId);
+  const { walletAddress, evmWalletAddress } = useMerchant();
+  const from = (network.family === "evm" ? evmWalletAddress : walletAddress) ?? payment.toAddress;
+  const wallets = useStore(WALLETS[network.family]);
+  const [step, setStep] = useState<Step>();
+  const closing = useMemo(() => new AbortController(), []);
+  useEffect(() => () => closing.abort(), []);
+
+  const [firstWallet] = wallets;
+  if (!firstWallet) {
+    return (
+      <NoteDialog title={TITLE} onClose={onClose}>
+        <p>
+          A refund is signed by your own wallet, <code class="address">{shorten(from)}</code>, and this browser has no
+          wallet for {network.label}. Install one, or refund from your server with <code>@farebox/client</code>.
+        </p>
+      </NoteDialog>
+    );
+  }
+
+  const refund = async (values: Values): Promise<void> => {
+    const amount = values.usdc("amount");
+    if (amount === "0" || BigInt(amount) > left) {
+      throw fieldProblem("amount", `Enter an amount above 0, and ${showUsdc(left)} USDC at most`);
+    }
+    const request = { transactionId: payment.id, amount, reason: values.textOrNull("reason") };
+    const wallet = wallets.find(({ name }) => name === values.text("wallet")) ?? firstWallet;
+    const { signal } = closing;
+    try {
+      await makeRefund({ request, network, from, wallet, signal, onStep: setStep });
+      toast(`Refunded ${showUsdc(amount)} USDC`);
+    } catch (thrown) {
+      // A signed refund goes on after the dialog has closed, and its end must still be heard.
+      if (signal.aborted && thrown !== signal.reason) toast(toProblem(thrown).message, "bad");
+      throw thrown;
+    } finally {
+      setStep(undefined);
+    }
+  };
+  const isSigned = step === "sending" || step === "waiting";
+  return (
+    <FormDialog
+      title={TITLE}
+      action="Sign and refund"
+      dismissal={isSigned ? "Close" : undefined}
+      onSubmit={refund}
+      onClose={() => closing.signal.aborted || onClose()}
+    >
+      <p>
+        The USDC goes from your wallet, <code class="address">{shorten(from)}</code>, back to{" "}
+        <code class="address">{shorten(payment.sourceOwner ?? payment.fromAddress)}</code> on {network.label}. You pay
+        no gas. It cannot be undone.
+      </p>
+      <Field
+        name="amount"
+        label="Amount"
+        kind="usdc"
+        initial={toTyped(String(left))}
+        hint={`Up to ${showUsdc(left)} USDC. Enter less for a partial refund.`}
+      />
+      <Field name="reason" label="Reason" placeholder="Optional. For your own records" isOptional />
+      {wallets.length > 1 && (
+        <SelectField name="wallet" label="Wallet" options={wallets.map(({ name }) => [name, name])} />
+      )}
+      {step && (
+        <p class="notice info" role="status">
+          {STEPS[step]}
+        </p>
+      )}
+    </FormDialog>
+  );
+}
