@@ -114,6 +114,15 @@ test("a stored URL that is no longer allowed is not called", async () => {
   expect(await delivery()).toMatchObject({ status: "retrying", lastError: "Expected an https URL" });
 });
 
+test("a secret that a new DATA_KEY cannot open fails the attempt with its remedy, on the usual schedule", async () => {
+  const { store, queued, bound, endpoint, delivery } = await setUp();
+  await store();
+  await attemptDelivery({ ...bound, DATA_KEY: "c".repeat(64) }, queued.shift().body);
+  expect(endpoint).not.toHaveBeenCalled();
+  expect(await delivery()).toMatchObject({ status: "retrying", lastError: expect.stringContaining("replace it") });
+  expect(queued).toMatchObject([{ delaySeconds: 1 }]);
+});
+
 test("events and deliveries go after 30 days, a bounded number each run", async () => {
   const { bound, event, store, api, merchant } = await setUp();
   const oldMs = Date.now() - 30 * DAY_MS - 1;

@@ -1,5 +1,6 @@
 import { and, eq, getTableColumns, isNotNull, sql } from "drizzle-orm";
 import { openDatabase } from "../core/database.ts";
+import { attempt } from "../core/log.ts";
 import { prepareOnce } from "../core/prepare-once.ts";
 import { type DeliveryRow, deliveries } from "../core/schema/deliveries.ts";
 import { type EventRow, events } from "../core/schema/events.ts";
@@ -61,6 +62,11 @@ async function send(claim: Claim, settings: Settings): Promise<Posted | undefine
   if (!data || !sealedSecret) return undefined;
   const fault = url && findUrlFault(url, settings.ALLOW_LOCAL_WEBHOOKS);
   if (!url || fault) return { kind: "failed", statusCode: null, error: fault || "The merchant has no webhook URL" };
-  const secret = unseal(settings.DATA_KEY, merchantId, sealedSecret);
+  const secret = await attempt(
+    "open a webhook secret",
+    async () => unseal(settings.DATA_KEY, merchantId, sealedSecret),
+    { merchantId },
+  );
+  if (!secret) return { kind: "failed", statusCode: null, error: "The webhook secret cannot be read; replace it" };
   return postWebhook(url, secret, JSON.stringify(presentEvent({ id, merchantId, type, data, createdAtMs })));
 }
