@@ -16,12 +16,17 @@ function withSortedKeys(_key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-export function readIdempotency({ request }: Call, json: unknown, mayOverlap: boolean): Idempotency | undefined {
+/** With `onlyFor`, a credential's id, the same request by another credential is a different one. */
+export function readIdempotency(
+  { request }: Call,
+  json: unknown,
+  { mayOverlap, onlyFor }: { readonly mayOverlap: boolean; readonly onlyFor: string | null },
+): Idempotency | undefined {
   const key = request.headers.get("idempotency-key");
   if (!key || request.method !== "POST") return undefined;
   if (key.length > 255) throw invalidField(["Idempotency-Key"], "Expected 255 characters at most");
   // Salted with the key, which is not stored, since a body may hold a password.
-  const fingerprint = sha256Hex(JSON.stringify([key, new URL(request.url).pathname, json], withSortedKeys));
+  const fingerprint = sha256Hex(JSON.stringify([key, new URL(request.url).pathname, json, onlyFor], withSortedKeys));
   return { key: sha256Hex(key), fingerprint, mayOverlap };
 }
 

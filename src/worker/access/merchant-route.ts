@@ -16,7 +16,7 @@ import { attempt } from "../core/log.ts";
 import { SECOND_MS } from "../core/time.ts";
 import type { Admitted, Stake } from "./gate.ts";
 import { readIdempotency, replay, toKeptAnswer } from "./idempotency.ts";
-import { identify } from "./identify.ts";
+import { type Identity, identify } from "./identify.ts";
 import type { Idempotency } from "./kept-answers.ts";
 import { gateOf } from "./merchant-gate.ts";
 import type { Bucket, Usage } from "./rate-windows.ts";
@@ -51,20 +51,25 @@ export function merchantRoute<
   const { scopes, bucket = "global" } = spec;
   // The ledger gives racing copies of a payment the same answer, and keeps it through a crash.
   const isSettling = spec.stake !== undefined;
+  // These answer with keys and codes, which a credential with fewer scopes must not get by repeating the request.
+  const givesSecrets = spec.needsSession || scopes.includes("keys");
 
   async function read(
     call: Call,
+    { kind, credentialId }: Identity,
   ): Promise<{ input: Input<Params, Query, Body>; stake?: Stake; idempotency?: Idempotency }> {
+    if (spec.needsSession && kind !== "session") throw new ApiError("SESSION_REQUIRED");
     const { input, json } = await readInput(spec, call);
-    return { input, stake: spec.stake?.(input, call), idempotency: readIdempotency(call, json, isSettling) };
+    const repeats = { mayOverlap: isSettling, onlyFor: givesSecrets ? credentialId : null };
+    return { input, stake: spec.stake?.(input, call), idempotency: readIdempotency(call, json, repeats) };
   }
 
   async function serve(call: Call): Promise<Response> {
-    const { merchantId, credentialId, kind, region } = await identify(call);
+    const identity = await identify(call);
+    const { merchantId, credentialId, kind, region } = identity;
     call.notes.merchantId = merchantId;
-    if (spec.needsSession && kind !== "session") throw new ApiError("SESSION_REQUIRED");
     // A malformed request still passes the gate first: it counts, and a revoked key learns nothing.
-    const request = await read(call).catch(toApiError);
+    const request = await read(call, identity).catch(toApiError);
     const { stake, idempotency } = request instanceof ApiError ? {} : request;
     const visit = { merchantId, credentialId, scopes, bucket, stake, idempotency };
     const admission = await reach(() => gateOf(call.env, merchantId, region).admit(visit));
@@ -95,8 +100,7 @@ export function merchantRoute<
   }
 
   const errors: ErrorCode[] = ["EXPIRED_TOKEN", ...(spec.errors ?? [])];
-  if (spec.needsSession) errors.push("SESSION_REQUIRED");
-  return { spec: { ...spec, errors }, access: { kind: "merchant", scopes }, serve };
+  return { spec: { ...spec, errors }, access: { kind: spec.needsSession ? "session" : "merchant", scopes }, serve };
 }
 
 function describeUsage(headers: Headers, { limit, remaining, resetAtMs }: Usage): void {

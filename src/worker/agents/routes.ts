@@ -87,8 +87,8 @@ const updates = (["patch", "put"] as const).map((method) =>
   merchantRoute(
     { ...one, ...writing, method, summary: "Change the given fields of an agent", body: UpdateAgent },
     async ({ db, env }, { params, body, caller }) => {
-      const { name, status, maxPerTransaction, maxPerDay } = body;
-      const changes = { name, status, maxPerTransaction, maxPerDay };
+      const { name, status, maxPerTransaction, maxPerDay, smartAccountPda, spendingLimitPda } = body;
+      const changes = { name, status, maxPerTransaction, maxPerDay, smartAccountPda, spendingLimitPda };
       const [rows] = await db.batch([
         db
           .update(agents)

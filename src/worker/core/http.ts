@@ -54,7 +54,7 @@ export type Answer<Reply> = Promise<z.input<Reply> | Response> | z.input<Reply> 
 export type Access =
   | { readonly kind: "public" }
   | { readonly kind: "operator" }
-  | { readonly kind: "merchant"; readonly scopes: readonly Scope[] };
+  | { readonly kind: "merchant" | "session"; readonly scopes: readonly Scope[] };
 
 export interface Route {
   readonly spec: RouteSpec;

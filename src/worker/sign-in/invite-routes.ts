@@ -12,6 +12,7 @@ import { invites, logins } from "../core/schema/sign-in.ts";
 import { selectRowIf } from "../core/select-row.ts";
 import { DAY_MS, toIso } from "../core/time.ts";
 import { findMerchant } from "../merchants/find-merchant.ts";
+import { requireAttempt } from "./attempts.ts";
 import { refuseOtherSites } from "./cookies.ts";
 import { newLogin } from "./logins.ts";
 import { deleteSessions, enforceSessions, newSession, presentSession, storeSession } from "./sessions.ts";
@@ -80,12 +81,14 @@ const accept = publicRoute(
     summary: "Set the email and password, turn two-factor off, end every session and start one",
     body: AcceptInvite,
     reply: SessionToken,
-    errors: ["INVALID_INVITE", "LOGIN_IN_USE", "CROSS_SITE_REQUEST"],
+    errors: ["INVALID_INVITE", "LOGIN_IN_USE", "CROSS_SITE_REQUEST", "RATE_LIMITED"],
   },
   async (call, { body: { token, email, password } }) => {
     const { db } = call;
     refuseOtherSites(call);
     const { id, region, email: oldEmail } = await findInvited(db, token);
+    // Never forgiven: each try is also a guess at the password of any other merchant with this email.
+    await requireAttempt(call, `invite ${token}`);
     const login = await newLogin(call, id, email, password);
     const isUnused = exists(db.select().from(invites).where(isGood(token)));
     const session = newSession(id);

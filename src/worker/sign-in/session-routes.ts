@@ -60,7 +60,9 @@ const signIn = publicRoute(
     await attempt.forgive();
     await checkCode(call, login, "signing in");
     const session = newSession(login.merchantId);
-    await runAtomically(db, storeSession(db, session, passwordHash, { action: "session.started" }));
+    // Turning two-factor on ends the other sessions, and must not miss one that is stored a moment later.
+    const isStillEnough = login.twoFactorEnabled ? undefined : eq(logins.twoFactorEnabled, false);
+    await runAtomically(db, storeSession(db, session, passwordHash, { action: "session.started" }, isStillEnough));
     return presentSession(call, session, region);
   },
 );

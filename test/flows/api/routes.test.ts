@@ -115,6 +115,8 @@ test("the sign-in routes answer as the document says, and those of a session ref
             [owner.api, "SESSION_REQUIRED"],
           ]
         : [];
+    expect(operation.security).toEqual(operation.access === "merchant" ? [{ sessionToken: [] }] : []);
+    if (code) expect(operation.parameters.map((parameter) => parameter.name)).toContain("X-Two-Factor-Code");
     for (const [api, refusal] of refusals) {
       const refused = await api.request(method, path, body);
       expectDocumented(operation, refused);
@@ -246,6 +248,7 @@ test("the document is OpenAPI 3.1.0, and has every route of PincerPay's that Far
 test("/docs shows every route, runs no script and loads nothing", async () => {
   const { body, headers } = await anyone.get("/docs");
   for (const { operationId } of operations) expect(body).toContain(`id="${operationId}"`);
+  expect(body).toMatch(/id="getAuthLogin">(?:(?!<\/article>).)*Needs a session/s);
   expect(body).not.toMatch(/<script|<link|<img|src=|https?:\/\/|\[object |undefined/);
   const style = new TextEncoder().encode(/<style>(.*)<\/style>/s.exec(body)[1]);
   const hash = Buffer.from(await crypto.subtle.digest("SHA-256", style)).toString("base64");

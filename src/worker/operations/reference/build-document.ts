@@ -2,6 +2,7 @@ import type { RouteConfig } from "@hono/zod-openapi";
 import { z } from "zod";
 import { ERRORS, type ErrorCode, ErrorReply } from "../../../contract/errors.ts";
 import { WebhookEvent } from "../../../contract/events.ts";
+import { TWO_FACTOR_HEADER } from "../../../contract/headers.ts";
 import { SIGNATURE_HEADER } from "../../../contract/webhooks.ts";
 import type { Access, Route, RouteSpec } from "../../core/http.ts";
 
@@ -17,11 +18,13 @@ const ERRORS_BY_ACCESS: Record<Access["kind"], readonly ErrorCode[]> = {
   public: [],
   operator: GUARDED,
   merchant: [...GUARDED, "INSUFFICIENT_PERMISSIONS", "MERCHANT_SUSPENDED", "RATE_LIMITED"],
+  session: [...GUARDED, "SESSION_REQUIRED", "MERCHANT_SUSPENDED", "RATE_LIMITED"],
 };
 const SECURITY: Record<Access["kind"], RouteConfig["security"]> = {
   public: [],
   operator: [{ adminToken: [] }],
   merchant: [{ apiKey: [] }, { bearerKey: [] }],
+  session: [{ sessionToken: [] }],
 };
 
 const IdempotencyHeader = z.object({
@@ -32,6 +35,13 @@ const IdempotencyHeader = z.object({
     .meta({ description: "Random for each request. For 24 hours, a repeat gets the first answer again" }),
 });
 
+const TwoFactorHeader = z.object({
+  [TWO_FACTOR_HEADER]: z
+    .string()
+    .optional()
+    .meta({ description: "An app's code or a recovery code, when two-factor is on. Never asked of a key" }),
+});
+
 const RateLimitHeaders = z.object({
   "X-RateLimit-Limit": z.int(),
   "X-RateLimit-Remaining": z.int(),
@@ -39,7 +49,14 @@ const RateLimitHeaders = z.object({
 });
 
 function isIdempotent({ spec, access }: Route): boolean {
-  return access.kind === "merchant" && spec.method === "post";
+  return "scopes" in access && spec.method === "post";
+}
+
+function describeHeaders(route: Route): z.ZodObject {
+  return z.object({
+    ...(isIdempotent(route) && IdempotencyHeader.shape),
+    ...(route.spec.errors?.includes("TWO_FA_REQUIRED") && TwoFactorHeader.shape),
+  });
 }
 
 function listErrors(route: Route): ErrorCode[] {
@@ -59,7 +76,7 @@ function describeReplies(route: Route): RouteConfig["responses"] {
   > = {
     [status]: {
       description: status === 204 ? "Done" : status === 201 ? "Created" : "Success",
-      ...(route.access.kind === "merchant" && { headers: RateLimitHeaders }),
+      ...("scopes" in route.access && { headers: RateLimitHeaders }),
       ...(reply && { content: { [JSON_TYPE]: { schema: reply } } }),
     },
   };
@@ -90,11 +107,11 @@ function describeRoute(route: Route): RouteConfig {
     operationId: nameOperation(spec),
     tags: [spec.tag],
     security: SECURITY[access.kind],
-    ...(access.kind === "merchant" && { "x-scopes": access.scopes }),
+    ...("scopes" in access && { "x-scopes": access.scopes }),
     request: {
       params,
       query,
-      headers: isIdempotent(route) ? IdempotencyHeader : undefined,
+      headers: describeHeaders(route),
       body: body && { required: !body.safeParse({}).success, content: { [JSON_TYPE]: { schema: body } } },
     },
     responses: describeReplies(route),
@@ -109,7 +126,8 @@ export async function buildDocument(routes: readonly Route[]): Promise<object> {
   const registry = api.openAPIRegistry;
   const schemes = {
     apiKey: { type: "apiKey", in: "header", name: "x-pincerpay-api-key" },
-    bearerKey: { type: "http", scheme: "bearer", description: "An API key" },
+    bearerKey: { type: "http", scheme: "bearer", description: "An API key, or a session's token" },
+    sessionToken: { type: "http", scheme: "bearer", bearerFormat: "JWT", description: "A session's token" },
     adminToken: { type: "http", scheme: "bearer", description: "The operator's ADMIN_TOKEN" },
   } as const;
   for (const [name, scheme] of Object.entries(schemes)) registry.registerComponent("securitySchemes", name, scheme);

@@ -12,7 +12,8 @@ function renderName({ method, path }: Endpoint): Markup {
 function describeAccess({ security, "x-scopes": scopes }: Endpoint): string {
   if (security.length === 0) return "No key needed.";
   if (!scopes) return "Needs the operator's `ADMIN_TOKEN` as a bearer token.";
-  return scopes.length === 0 ? "Needs a key." : `Needs a key with the \`${scopes.join("` or `")}\` scope.`;
+  if (security.some((schemes) => "sessionToken" in schemes)) return "Needs a session's token, and takes no key.";
+  return `Needs a key with the \`${scopes.join("` or `")}\` scope.`;
 }
 
 function renderBody(title: string, shape: Shape | undefined, shapes: Shapes, isRequest: boolean): Markup | undefined {
