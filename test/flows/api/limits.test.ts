@@ -2,8 +2,9 @@ import { randomUUID } from "node:crypto";
 import { afterAll, describe, expect, test } from "vitest";
 import { startSandbox } from "../../../src/sandbox/start-sandbox.ts";
 import { createApi } from "../../support/api.ts";
+import { cancelAuthorization } from "../../support/authorization.ts";
 import { losePayment } from "../../support/lose-payment.ts";
-import { CENT, FAMILIES, openTill, times, USDC } from "../../support/till.ts";
+import { CENT, FAMILIES, openTill, times, USDC, withoutBlocks } from "../../support/till.ts";
 
 const sandbox = await startSandbox({ networks: FAMILIES, blockTimeMs: 200 });
 afterAll(sandbox.stop);
@@ -125,13 +126,30 @@ describe.each(FAMILIES)("spending limits on %s", (name) => {
 });
 
 describe("a daily cap", () => {
-  test("gets back the share of a payment that failed", async () => {
+  test("gets back the share of a payment that failed on Solana", async () => {
     const till = await openTill(sandbox, solana);
     const agent = await newAgent(till, solana, { maxPerDay: String(CENT) });
     await losePayment(solana, till, await agent.bill(), async () => {
       expect((await agent.pay()).body.code).toBe("DAILY_LIMIT_EXCEEDED");
       expect(await agent.spentToday()).toBe("10000");
     });
+    expect(await agent.spentToday()).toBe("0");
+    expect((await agent.pay()).body.success).toBe(true);
+  });
+
+  test("gets back the share of a payment that failed on Base", async () => {
+    const base = sandbox.chain("base-sepolia");
+    const till = await openTill(sandbox, base);
+    const agent = await newAgent(till, base, { maxPerDay: String(CENT) });
+    const payment = await agent.bill();
+    const { transaction } = await withoutBlocks(base, async () => {
+      const settled = await till.settle(payment);
+      expect((await agent.pay()).body.code).toBe("DAILY_LIMIT_EXCEEDED");
+      expect(await agent.spentToday()).toBe("10000");
+      await cancelAuthorization(base, agent.payer.signer, payment);
+      return settled;
+    });
+    await expect.poll(() => till.statusOf(transaction)).toBe("failed");
     expect(await agent.spentToday()).toBe("0");
     expect((await agent.pay()).body.success).toBe(true);
   });
