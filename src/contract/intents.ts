@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { BaseUnits, Digits } from "./amounts.ts";
+import { MODES } from "./merchants.ts";
 import { PageQuery, pageOf } from "./pages.ts";
 import { PaymentOffer } from "./payments.ts";
 
@@ -56,6 +57,8 @@ export const PaymentLink = z
   .object({
     status: z.enum(INTENT_STATUSES),
     isProcessing: z.boolean().meta({ description: "True while a payment of it waits for its block" }),
+    hasStrayTransfer: z.boolean().meta({ description: "True if money has arrived that did not pay it" }),
+    mode: z.enum(MODES),
     merchantName: z.string(),
     amount: Digits,
     description: z.string().nullable(),

@@ -17,7 +17,9 @@ const DEEDS: Record<AuditAction, string> = {
   "paywall.updated": "Changed paywall",
   "paywall.deleted": "Deleted paywall",
   "payment_intent.created": "Created payment link",
+  "payment_intent.cancelled": "Cancelled payment link",
   "refund.created": "Started a refund of",
+  "refund.cancelled": "Cancelled a refund of",
   "webhook.secret_rotated": "Replaced the webhook secret",
   "webhook.retried": "Retried a delivery of",
   "webhook.tested": "Sent a test event",
@@ -83,7 +85,7 @@ const COLUMNS: readonly Column<AuditEntry>[] = [
       <>
         {DEEDS[action]}{" "}
         <b>
-          {action === "refund.created" && target ? (
+          {action.startsWith("refund.") && target ? (
             <a href={`/transactions/${target.id}`}>{shorten(target.name)}</a>
           ) : (
             target?.name

@@ -68,7 +68,8 @@ function findOutcome(link: PaymentLink, current: Attempt, isOverdue: boolean): V
   );
 }
 
-function Checkout({ link, isTest, isStale }: Sight): VNode {
+function Checkout({ link, isStale }: Sight): VNode {
+  const isTest = link.mode === "test";
   const { merchantName, amount, description, accepts } = link;
   const secondsLeft = useSecondsUntil(link.expiresAt);
   const outcome = findOutcome(link, useStore(attempt), secondsLeft < 0);
@@ -98,6 +99,11 @@ function Checkout({ link, isTest, isStale }: Sight): VNode {
         {isStale && (
           <p class="notice warning" role="status">
             Reconnecting. If you have paid, do not pay again.
+          </p>
+        )}
+        {link.hasStrayTransfer && (
+          <p class="notice warning" role="status">
+            A transfer arrived that did not pay this link. If it was yours, ask {merchantName} for a refund.
           </p>
         )}
         {outcome ??

@@ -1,5 +1,4 @@
 import type { PaymentLink } from "../../contract/intents.ts";
-import { getNetwork } from "../../contract/networks.ts";
 import { send, toProblem } from "../api/send.ts";
 import { Store } from "../ui/store.ts";
 
@@ -11,7 +10,6 @@ export const LINK_PATH = location.pathname.replace(/\/$/, "");
 export interface Sight {
   readonly kind: "seen";
   readonly link: PaymentLink;
-  readonly isTest: boolean;
   /** True while later looks fail. */
   readonly isStale: boolean;
 }
@@ -33,10 +31,7 @@ async function look(): Promise<void> {
   const errorMs = Date.now() - Date.parse(response.headers.get("date") ?? "");
   // The header has whole seconds, so following it closely would make the countdown stutter.
   if (Math.abs(errorMs - clockErrorMs) > 3000) clockErrorMs = errorMs;
-  // A link that has closed unpaid names no network.
-  const network = link.payment?.chainId ?? link.accepts[0]?.network;
-  const isTest = network ? getNetwork(network).mode === "test" : sight.value.kind === "seen" && sight.value.isTest;
-  sight.set({ kind: "seen", link, isTest, isStale: false });
+  sight.set({ kind: "seen", link, isStale: false });
 }
 
 /** Gives how long Farebox asks to be left alone. */

@@ -23,3 +23,8 @@ export function endEvent(row: IntentRow, status: Exclude<IntentStatus, "open">):
   const data = { paymentIntent: presentIntent({ ...row, status }) };
   return { id: derivedId(type, row.id), merchantId: row.merchantId, type, data, createdAtMs: Date.now() };
 }
+
+/** How the audit log names an intent. */
+export function toTarget({ id, description, reference }: IntentRow): { id: string; name: string } {
+  return { id, name: description ?? reference ?? id };
+}

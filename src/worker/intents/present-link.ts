@@ -1,4 +1,4 @@
-import { and, eq, isNull, or } from "drizzle-orm";
+import { and, eq, isNotNull, isNull, or } from "drizzle-orm";
 import { formatUsdc } from "../../contract/amounts.ts";
 import type { PaymentLink } from "../../contract/intents.ts";
 import { getNetwork } from "../../contract/networks.ts";
@@ -37,14 +37,19 @@ function toSolanaPayUrl(offer: PaymentOffer, intent: IntentRow, merchantName: st
 }
 
 export async function presentLink({ db, env }: Call, merchant: Profile, intent: IntentRow): Promise<PaymentLink> {
-  const { id, txHash, chainId, paymentIntentId, endedAtMs, failureReason } = transactions;
+  const { id, txHash, chainId, paymentIntentId, endedAtMs, failureReason, flag } = transactions;
   const isInFlight = and(isNull(endedAtMs), isNull(failureReason));
-  const [{ name }, payments] = await Promise.all([
+  const [{ name }, payments, strays] = await Promise.all([
     findMerchant(db, merchant.id),
     db
       .select({ id, txHash, chainId })
       .from(transactions)
       .where(and(eq(paymentIntentId, intent.id), or(eq(id, intent.transactionId ?? ""), isInFlight))),
+    db
+      .select({ id })
+      .from(transactions)
+      .where(and(eq(paymentIntentId, intent.id), isNotNull(flag)))
+      .limit(1),
   ]);
   const winner =
     intent.status === "succeeded" ? payments.find((payment) => payment.id === intent.transactionId) : undefined;
@@ -53,6 +58,8 @@ export async function presentLink({ db, env }: Call, merchant: Profile, intent: 
   return {
     status: intent.status,
     isProcessing: intent.status === "open" && (payments.length > 0 || intent.transactionId !== null),
+    hasStrayTransfer: strays.length > 0,
+    mode: merchant.mode,
     merchantName: name,
     amount: String(intent.amount),
     description: intent.description,

@@ -18,7 +18,7 @@ import { type IntentRow, paymentIntents } from "../core/schema/intents.ts";
 import { SECOND_MS } from "../core/time.ts";
 import { checkMinimum } from "../settlement/check-policy.ts";
 import { closedError } from "./closed-error.ts";
-import { presentIntent } from "./present-intent.ts";
+import { presentIntent, toTarget } from "./present-intent.ts";
 import { endIntent, findIntent, updateIntent } from "./update-intent.ts";
 
 const DEFAULT_LIFE_SECONDS = 3600;
@@ -74,10 +74,9 @@ const create = merchantRoute(
       expiresAtMs,
       createdAtMs: nowMs,
     };
-    const target = { id, name: row.description ?? row.reference ?? id };
     await db.batch([
       db.insert(paymentIntents).values(row),
-      record(db, caller, { action: "payment_intent.created", target, changes: { amount: body.amount } }),
+      record(db, caller, { action: "payment_intent.created", target: toTarget(row), changes: { amount: body.amount } }),
     ]);
     return presentIntent(row);
   },
@@ -127,7 +126,7 @@ const cancel = merchantRoute(
     errors: ["PAYMENT_INTENT_NOT_FOUND", "PAYMENT_EXPIRED", "PAYMENT_ALREADY_MADE", "PAYMENT_IN_PROGRESS"],
   },
   async (call, { params, caller }) => {
-    await endIntent(call, await findOwn(call, caller.profile.id, params.id), "cancelled");
+    await endIntent(call, await findOwn(call, caller.profile.id, params.id), caller);
     const intent = await findIntent(call.db, params.id);
     if (intent.status !== "cancelled") throw new ApiError(closedError(intent, Date.now()) ?? "PAYMENT_IN_PROGRESS");
     return presentIntent(intent);

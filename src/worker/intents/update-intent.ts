@@ -1,4 +1,5 @@
 import { and, eq, lte, sql } from "drizzle-orm";
+import { type Author, record } from "../audit/record.ts";
 import type { Database } from "../core/database.ts";
 import { finishEach } from "../core/finish-all.ts";
 import { attempt } from "../core/log.ts";
@@ -7,7 +8,7 @@ import { type IntentRow, paymentIntents } from "../core/schema/intents.ts";
 import type { Task } from "../core/task.ts";
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../core/time.ts";
 import { storeWithEvents } from "../events/store-events.ts";
-import { endEvent } from "./present-intent.ts";
+import { endEvent, toTarget } from "./present-intent.ts";
 import { scanReference } from "./scan-reference.ts";
 import { isFree } from "./turns.ts";
 
@@ -23,14 +24,18 @@ export async function findIntent(db: Database, id: string): Promise<IntentRow> {
   return firstOr("PAYMENT_INTENT_NOT_FOUND", await db.select().from(paymentIntents).where(eq(paymentIntents.id, id)));
 }
 
-/** Ends an open intent, unless a payment of it is on its way. */
-export async function endIntent({ env, db }: Task, intent: IntentRow, status: "expired" | "cancelled"): Promise<void> {
+/** Cancels or expires an open intent, unless a payment of it is on its way. */
+export async function endIntent({ env, db }: Task, intent: IntentRow, cancelledBy?: Author): Promise<void> {
+  const status = cancelledBy ? "cancelled" : "expired";
+  const entry = cancelledBy
+    ? [record(db, cancelledBy, { action: "payment_intent.cancelled", target: toTarget(intent) })]
+    : [];
   const free = isFree(intent.id);
   const change = db.update(paymentIntents).set({ status }).where(free);
   await storeWithEvents(
     env,
     db,
-    [change],
+    [change, ...entry],
     [endEvent(intent, status)],
     sql`exists (select 1 from ${paymentIntents} where ${free})`,
   );
@@ -60,7 +65,7 @@ export async function updateIntent(task: Task, intent: IntentRow): Promise<Inten
   if (!isScanned && dueAtMs !== null)
     await task.db.update(paymentIntents).set({ dueAtMs: nowMs }).where(eq(paymentIntents.id, intent.id));
   // Only after a whole scan, since a transfer that was made in time still counts. An outage delays that by an hour at most.
-  if (isOverdue && (isScanned || nowMs > intent.expiresAtMs + HOUR_MS)) await endIntent(task, current, "expired");
+  if (isOverdue && (isScanned || nowMs > intent.expiresAtMs + HOUR_MS)) await endIntent(task, current);
   return findIntent(task.db, intent.id);
 }
 

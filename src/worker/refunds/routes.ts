@@ -86,7 +86,7 @@ const cancel = merchantRoute(
   },
   async ({ db, env }, { params, caller }) => {
     const before = await findRefund(db, caller.profile.id, params.id);
-    if (before.status === "awaiting_signature") await abandonRefund(env, db, before, "cancelled");
+    if (before.status === "awaiting_signature") await abandonRefund(env, db, before, caller);
     const after = await findRefund(db, caller.profile.id, params.id);
     if (after.status !== "cancelled" && after.status !== "expired") throw new ApiError("REFUND_ALREADY_SENT");
     return presentRefund(env, after);

@@ -225,7 +225,8 @@ describe("by Solana Pay", () => {
     await link.expireAt(Date.now() + 60_000);
     await sandbox.worker.runCron();
     expect((await link.till.api.status(hash)).body).toMatchObject({ flag: "late", paymentIntentId: link.intent.id });
-    expect((await link.read()).status).toBe("cancelled");
+    expect(await link.look()).toMatchObject({ status: "cancelled", hasStrayTransfer: true, mode: "test" });
+    expect((await link.till.api.get("/v1/audit-log")).body.items[0].action).toBe("payment_intent.cancelled");
     expect((await link.till.api.post("/v1/refunds", { transactionId: hash })).body.amount).toBe("50000");
   });
 });

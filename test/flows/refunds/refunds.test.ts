@@ -99,6 +99,7 @@ describe.each(FAMILIES)("on %s", (name) => {
     const { body: cancelled } = await start();
     expect((await start(CENT)).body.code).toBe("REFUND_NOT_ALLOWED");
     expect((await till.api.post(`/v1/refunds/${cancelled.id}/cancel`)).body.status).toBe("cancelled");
+    expect((await till.api.get("/v1/audit-log")).body.items[0].action).toBe("refund.cancelled");
     const { body: abandoned } = await start();
     await sandbox.worker.sql("update refunds set expires_at_ms = 1 where id = ?", abandoned.id);
     await sandbox.worker.runCron();
