@@ -38,8 +38,9 @@ async function readHealth(call: Call): Promise<Health> {
     const last = runs.find((row) => row.name === job.name);
     return [job.name, judgeJob({ everyMs: job.everyMs, enabled: isEnabled(job, env) }, last, nowMs)] as const;
   });
-  // With no list at all, one failed load already keeps mainnet payments out.
-  const lacksList = !list && jobs.some(([name, job]) => name === "sanctions" && job.enabled && job.lastError !== null);
+  // With no list at all, a load that has failed or not yet ended keeps mainnet payments out.
+  const lacksList =
+    !list && jobs.some(([name, job]) => name === "sanctions" && job.enabled && (job.running || job.lastError !== null));
   const isSound = settings && stored && !lacksList && outOfGas.length === 0 && jobs.every(([, job]) => !job.degraded);
   return {
     status: settings?.DRAINING ? "shutting_down" : isSound ? "ok" : "degraded",
