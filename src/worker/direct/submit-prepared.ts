@@ -76,7 +76,9 @@ export async function submitPrepared(
     collector,
   };
   const answer = await submit(call, presentation, checked.kind === "valid" && !isSending ? NONCE_TAKEN : checked);
-  if (isSending && answer.kind !== "pending") {
+  // One that has used the nonce keeps it, against a rival that read the program just before.
+  const mayHaveLanded = answer.kind === "success" || answer.kind === "pending" || answer.kind === "duplicate";
+  if (isSending && !mayHaveLanded) {
     await attempt("free a nonce", () =>
       db.update(preparedSettlements).set({ sendingUntilMs: 0 }).where(eq(preparedSettlements.id, id)),
     );

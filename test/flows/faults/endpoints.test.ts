@@ -49,13 +49,15 @@ describe.each(FAMILIES)("on %s", (name) => {
     const faults = ["refuse", "hang", "nonsense", "http-500", "rpc-error", () => ({ result: { what: "else" } })];
     for (const fault of faults) {
       await sandbox.worker.restart();
-      const rule = first.inject(fault);
+      first.clearCalls();
+      first.inject(fault);
+      // Only a check makes these calls, so the tracking of earlier payments does not count.
+      const checksAtFirst = () => first.callsTo(chain.family === "evm" ? "eth_getCode" : "simulateTransaction").length;
       const payment = await till.newPayment();
       expect((await till.api.verify(payment)).body.isValid).toBe(true);
-      const hits = rule.hits;
-      expect(hits).toBeGreaterThan(0);
+      await expect.poll(() => first.calls.length).toBeGreaterThan(0);
       expect((await till.api.verify(payment)).body.isValid).toBe(true);
-      expect(rule.hits).toBe(hits);
+      expect(checksAtFirst()).toBeLessThanOrEqual(1);
       expect((await till.settle(payment)).success).toBe(true);
       first.clearFaults();
     }

@@ -34,12 +34,14 @@ test("one dropped until its blockhash expires fails, by height alone, and gives 
   const { transaction } = await till.settle(await till.bill(payer));
   expect((await till.settle(await till.bill(payer))).code).toBe("DAILY_LIMIT_EXCEEDED");
 
+  await chain.pauseBlocks();
   await afterNextLook();
   await chain.mine(160);
   await afterNextLook();
   // The blockhash has expired, but no finalized block says so yet.
   expect(await till.statusOf(transaction)).toBe("optimistic");
   await chain.mine(40);
+  await chain.resumeBlocks();
   await expect.poll(() => till.statusOf(transaction)).toBe("failed");
   expect((await till.api.status(transaction)).body).toMatchObject({ failureReason: "expired", gasCost: "0" });
   expect((await till.events()).map(({ type }) => type)).toEqual(["payment.settled", "payment.failed"]);
