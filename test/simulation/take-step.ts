@@ -37,7 +37,17 @@ function sendFromOutside(world: World, from: string, errand?: Transaction["erran
   const { evm } = world;
   const head = evm.head();
   const hash = toHex(world.nextSerial(), { size: 32 });
-  evm.offer({ hash, from, nonce: evm.pendingCount(from, head), maxFeePerGas: evm.baseFeeAt(head) * 30n, errand }, head);
+  evm.offer(
+    {
+      hash,
+      from,
+      nonce: evm.pendingCount(from, head),
+      maxFeePerGas: evm.baseFeeAt(head) * 30n,
+      errand,
+      isOutsiders: true,
+    },
+    head,
+  );
 }
 
 function actOnPayment(world: World, step: Extract<Step, { payment: number }>, request: Request): void {

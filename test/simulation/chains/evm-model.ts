@@ -9,6 +9,7 @@ export interface Transaction {
   readonly from: string;
   readonly nonce: number;
   readonly maxFeePerGas: bigint;
+  readonly isOutsiders?: boolean;
   /** What it asks of USDC, if anything. */
   readonly errand?: { readonly kind: "transfer" | "cancel"; readonly authorization: Authorization };
 }

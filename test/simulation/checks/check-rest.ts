@@ -12,7 +12,9 @@ export function checkRest(world: World): void {
   history.require(moved.sort().join() === confirmed.sort().join(), "Promise 2: transfers and confirmed rows differ");
   history.require(books.unfinished().length === 0, "Stuck: a row is unfinished");
   evm.head();
-  history.require(evm.pool.size === 0, "Stuck: a transaction waits behind an unused nonce");
+  // An outsider who leaves a gap before a transaction of its own holds up nothing of ours.
+  const ours = [...evm.pool.values()].filter(({ isOutsiders }) => !isOutsiders);
+  history.require(ours.length === 0, "Stuck: a transaction waits behind an unused nonce");
   for (const { disk, alarmAtMs } of world.hosts()) {
     history.require(disk.table("open").length === 0, "Stuck: a ledger has an open entry");
     // One that sweeps old records may come at any time, but it has such a record to show.
