@@ -41,7 +41,7 @@ test("a gas budget starts again at UTC midnight, and a repeated report counts on
   const overBudget = async () =>
     (await admit({ stake: { paymentId: newId(), networkId: NETWORK, amount: 1n } })).overBudget;
   const charge = (paymentId) =>
-    gate.report([{ paymentId, amount: 1n, risk: "none", gas: { networkId: NETWORK, total: 50n, added: 50n } }]);
+    gate.report({ paymentId, amount: 1n, risk: "none", gas: { networkId: NETWORK, total: 50n, added: 50n } });
   const first = newId();
   await Promise.all([charge(first), charge(first)]);
   expect(await overBudget()).toBeNull();

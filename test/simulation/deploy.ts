@@ -71,7 +71,7 @@ function ledgerPorts(world: World, life: Life): Ports {
     },
     report: (merchantId, report) =>
       wires.carry(life, "gate", () =>
-        world.gates[merchantId].run((gate) => gate.report([sabotage.report?.(report) ?? report])),
+        world.gates[merchantId].run((gate) => gate.report(sabotage.report?.(report) ?? report)),
       ),
   };
 }

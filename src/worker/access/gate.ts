@@ -105,11 +105,9 @@ export class Gate {
   }
 
   /** Takes a ledger's word on how payments stand. A report can be repeated. */
-  report(reports: readonly PaymentReport[]): void {
-    for (const { paymentId, amount, risk, gas } of reports) {
-      this.#exposure.update(paymentId, amount, risk, Date.now());
-      if (gas) this.#gas.charge(paymentId, gas, Date.now());
-    }
+  report({ paymentId, amount, risk, gas }: PaymentReport): void {
+    this.#exposure.update(paymentId, amount, risk, Date.now());
+    if (gas) this.#gas.charge(paymentId, gas, Date.now());
   }
 
   /** Copies the merchant's settings and credentials from D1. */

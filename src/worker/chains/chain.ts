@@ -2,6 +2,7 @@ import type { Region } from "../../contract/merchants.ts";
 import type { Network } from "../../contract/networks.ts";
 import { type FailureReason, REASONS, type Reason } from "../../contract/reasons.ts";
 import type { Demand, Proof, Rejection } from "./proof.ts";
+import type { EndpointState } from "./rpc.ts";
 
 /** A payment that is not good, through its own fault. */
 export interface Invalid {
@@ -154,5 +155,5 @@ export interface Chain<Body = unknown, Plan = unknown, State = unknown> {
   latestBlockhash?(): Promise<string>;
   inspectSigners(): Promise<SignerStatus[]>;
   /** For each endpoint in the operator's order: whether it answers, and for this network. */
-  inspectEndpoints(): Promise<("ok" | "unreachable" | "wrong_network")[]>;
+  inspectEndpoints(): Promise<EndpointState[]>;
 }

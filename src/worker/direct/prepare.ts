@@ -9,7 +9,7 @@ import { preparedSettlements } from "../core/schema/direct.ts";
 import { MINUTE_MS, toIso } from "../core/time.ts";
 import { findMerchant } from "../merchants/find-merchant.ts";
 import { screen } from "../sanctions/screen.ts";
-import { checkMinimum, checkNetwork } from "../settlement/check-policy.ts";
+import { checkIntake, checkMinimum } from "../settlement/check-policy.ts";
 import { outage } from "../settlement/explain.ts";
 import { ledgerOf } from "../settlement/payer-ledger.ts";
 import { openProgram } from "./open-program.ts";
@@ -37,9 +37,7 @@ export async function prepare(
   if (agent === program.authority)
     throw invalidField(["agentAddress"], "Expected an address that is not the facilitator's");
 
-  const refusal = settings.DRAINING
-    ? { code: "SHUTTING_DOWN" as const }
-    : (checkNetwork(network, merchant) ?? (await screen(call, network, [agent, payTo])));
+  const refusal = checkIntake(network, merchant, settings) ?? (await screen(call, network, [agent, payTo]));
   if (refusal) throw new ApiError(refusal.code, refusal);
   const denial = await reach(() =>
     ledgerOf(env, agent).allow({ merchantId, networkId: network.id, terms: { amount, payTo: payTo ?? "" } }),

@@ -1,10 +1,10 @@
 import { and, eq, gt, ne, notExists } from "drizzle-orm";
 import type { SettleReply } from "../../contract/payments.ts";
-import { gateOf } from "../access/merchant-gate.ts";
+import { checkGasBudget } from "../access/merchant-gate.ts";
 import type { Caller } from "../access/merchant-route.ts";
 import type { SettlementProgram } from "../chains/solana/program/settlement-program.ts";
 import type { Database } from "../core/database.ts";
-import { invalidField, type Refusal, reach } from "../core/errors.ts";
+import { invalidField, type Refusal } from "../core/errors.ts";
 import type { Call } from "../core/http.ts";
 import { attempt } from "../core/log.ts";
 import { type PreparedSettlementRow, preparedSettlements } from "../core/schema/direct.ts";
@@ -57,8 +57,7 @@ export async function submitPrepared(
   const refusal: Refusal | null | undefined =
     Date.now() > row.expiresAtMs
       ? { code: "SETTLEMENT_EXPIRED" }
-      : (checkNetwork(chain.network, caller.profile) ??
-        (await reach(() => gateOf(env, merchantId).checkBudget(merchantId, networkId))));
+      : (checkNetwork(chain.network, caller.profile) ?? (await checkGasBudget(env, merchantId, networkId)));
   const denial = refusal ? refused(refusal) : (await isNonceTaken(program, row)) ? NONCE_TAKEN : undefined;
   const checked = await check(call, chain, transfer, denial, "verdict");
   const isSending = checked.kind === "valid" && (await holdNonce(db, row));

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { findNetwork } from "../../contract/networks.ts";
 import type { SettleReply } from "../../contract/payments.ts";
-import { gateOf } from "../access/merchant-gate.ts";
+import { checkGasBudget } from "../access/merchant-gate.ts";
 import type { Profile } from "../access/profile.ts";
 import type { Transfer, Valid } from "../chains/chain.ts";
-import { ApiError, invalidField, type Refusal, reach } from "../core/errors.ts";
+import { ApiError, invalidField, type Refusal } from "../core/errors.ts";
 import type { Call } from "../core/http.ts";
 import { newId } from "../core/ids.ts";
 import { attempt } from "../core/log.ts";
@@ -53,7 +53,7 @@ export async function payLink(call: Call, merchant: Profile, intent: IntentRow, 
   const closed = closedError(intent, Date.now());
   const refusal: Refusal | null = closed
     ? { code: closed }
-    : await reach(() => gateOf(call.env, merchant.id).checkBudget(merchant.id, chain.network.id));
+    : await checkGasBudget(call.env, merchant.id, chain.network.id);
   const denial = refusal ? refused(refusal) : checkPolicy(payment, merchant, call.settings);
   const answer =
     transfer.kind === "invalid"

@@ -8,7 +8,7 @@ import { ApiError, invalidRequest, type Refusal } from "../core/errors.ts";
 import type { Call } from "../core/http.ts";
 import { SECOND_MS } from "../core/time.ts";
 import { screen } from "../sanctions/screen.ts";
-import { checkNetwork } from "../settlement/check-policy.ts";
+import { checkIntake } from "../settlement/check-policy.ts";
 import { outage } from "../settlement/explain.ts";
 import type { Payment } from "../settlement/normalise.ts";
 import { findProof } from "./find-proof.ts";
@@ -54,7 +54,7 @@ export async function checkProof(
   const { network } = chain;
   const rules = Rules.safeParse(body);
   if (!rules.success) throw invalidRequest(rules.error.issues);
-  const refusal = call.settings.DRAINING ? { code: "SHUTTING_DOWN" as const } : checkNetwork(network, merchant);
+  const refusal = checkIntake(network, merchant, call.settings);
   if (refusal) throw new ApiError(refusal.code, refusal);
   if (mismatch) return rejected("transfer_not_found", mismatch.message);
   if (terms.payTo !== merchant.wallets[network.family])

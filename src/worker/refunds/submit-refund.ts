@@ -1,7 +1,6 @@
 import type { SettleReply } from "../../contract/payments.ts";
-import { gateOf } from "../access/merchant-gate.ts";
+import { checkGasBudget } from "../access/merchant-gate.ts";
 import { invalid } from "../chains/chain.ts";
-import { reach } from "../core/errors.ts";
 import type { Call } from "../core/http.ts";
 import type { RefundRow } from "../core/schema/refunds.ts";
 import { check } from "../settlement/check.ts";
@@ -37,7 +36,7 @@ async function findDenial(
       message: `The refund is ${status === "awaiting_signature" ? "expired" : status}`,
     });
   }
-  const overBudget = await reach(() => gateOf(env, merchantId).checkBudget(merchantId, chainId));
+  const overBudget = await checkGasBudget(env, merchantId, chainId);
   return overBudget ? refused(overBudget) : undefined;
 }
 

@@ -14,6 +14,11 @@ export function checkNetwork(network: Network, merchant: Profile): Refusal | und
   return { code: "UNSUPPORTED_NETWORK", message: `${network.name} is not in the merchant's supportedChains` };
 }
 
+/** Whether new payments are taken at all, and from this merchant on this network. */
+export function checkIntake(network: Network, merchant: Profile, { DRAINING }: Settings): Refusal | undefined {
+  return DRAINING ? { code: "SHUTTING_DOWN" } : checkNetwork(network, merchant);
+}
+
 export function checkMinimum(amount: bigint, { MIN_AMOUNT }: Settings): Invalid | undefined {
   return amount < MIN_AMOUNT
     ? invalid("AMOUNT_BELOW_MINIMUM", `The smallest payment is ${MIN_AMOUNT} base units.`)
@@ -27,7 +32,7 @@ export function checkPolicy(
   settings: Settings,
 ): Denial | undefined {
   const { network } = chain;
-  const refusal = settings.DRAINING ? { code: "SHUTTING_DOWN" as const } : checkNetwork(network, merchant);
+  const refusal = checkIntake(network, merchant, settings);
   const denial = (refusal && refused(refusal)) ?? mismatch ?? checkMinimum(terms.amount, settings);
   if (denial || merchant.allowAnyRecipient || terms.payTo === merchant.wallets[network.family]) return denial;
   return invalid(

@@ -15,7 +15,7 @@ export class PayerLedger extends DurableObject<Env> {
   readonly #ledger = new Ledger(this.ctx.storage, {
     chainOf: (networkId) => findChain(this.env, networkId),
     books: openBooks(this.env),
-    report: (merchantId, report) => gateOf(this.env, merchantId).report([report]),
+    report: (merchantId, report) => gateOf(this.env, merchantId).report(report),
   });
 
   /** Does nothing but start the object, which for a new payer means creating it. */

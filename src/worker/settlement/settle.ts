@@ -39,5 +39,5 @@ export async function submit(
 export function dropHold(call: Call, { hasHold, stake, profile }: Caller): void {
   if (!hasHold || !stake) return;
   const report = { paymentId: stake.paymentId, amount: stake.amount, risk: "none" as const };
-  call.defer("give back a hold", () => gateOf(call.env, profile.id).report([report]));
+  call.defer("give back a hold", () => gateOf(call.env, profile.id).report(report));
 }
